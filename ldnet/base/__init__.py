@@ -1,0 +1,1 @@
+"""What every room needs: errors, limits, safe files and compiled kernels. Nothing here imports torch."""

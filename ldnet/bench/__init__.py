@@ -1,0 +1,1 @@
+"""Running methods on users' images and video, and reporting on them."""

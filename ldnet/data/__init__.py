@@ -1,0 +1,1 @@
+"""Readers for users' files, the HMI generator and test patterns."""

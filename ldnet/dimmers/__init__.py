@@ -1,0 +1,1 @@
+"""The methods: each turns an image into LED duties."""

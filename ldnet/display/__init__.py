@@ -1,0 +1,1 @@
+"""The physics of the LCD: tensors in, tensors out."""

@@ -1,0 +1,1 @@
+"""Deployment: ONNX, fixed-point tables and the hardware reference."""

@@ -1,0 +1,1 @@
+"""Calibration, backlight design and the studies behind the manual's figures."""

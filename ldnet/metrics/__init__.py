@@ -1,0 +1,1 @@
+"""Measures of quality, power and stability: tensors in, numbers out."""
