@@ -1,0 +1,219 @@
+"""Whole screens: where the widgets go, from a few lamps on black to a wall of cards."""
+
+from collections.abc import Callable, Sequence
+
+from PIL import Image
+
+from ldnet.data.hmi import controls, instruments, lamps, panes, pictures, roads, words
+from ldnet.data.hmi.colours import BLACK, WHITE, mix
+from ldnet.data.hmi.geometry import Box
+from ldnet.data.hmi.scene import Scene
+
+Widget = Callable[[Scene, Box], None]
+
+_DRIVING: Sequence[Widget] = (
+    instruments.bar_gauges,
+    instruments.chart,
+    instruments.trip_figures,
+    panes.player,
+    roads.car_status,
+    roads.lane_view,
+    roads.next_turn,
+    roads.street_map,
+)
+_CARDS: Sequence[Widget] = (
+    *_DRIVING,
+    instruments.speed_readout,
+    panes.app_grid,
+    panes.clock,
+    panes.cover,
+    panes.key_grid,
+    panes.settings_list,
+    panes.temperature,
+)
+
+
+def compose(scene: Scene, layout: Widget) -> None:
+    """Draw the backdrop, the layout and perhaps a pop-up."""
+    if layout is not sparse or scene.dice.chance(0.2):
+        _backdrop(scene)
+    layout(scene, scene.canvas.box)
+    if layout not in (cluster, sparse) and scene.dice.chance(0.1):
+        controls.pop_up(scene, scene.canvas.box)
+
+
+def cluster(scene: Scene, box: Box) -> None:
+    """The driver's display: instruments between a strip of lamps and a strip of readings."""
+    dice = scene.dice
+    box = box.inset(dice.uniform(0.01, 0.08) * box.short)
+    top, body, bottom = box.rows(1, dice.uniform(6, 10), 1)
+    dice.choice([_twin_dials, _twin_dials, _centred, _centred, _beside])(scene, body)
+    for slot in bottom.grid(1, dice.randint(3, 5)):
+        if dice.chance(0.25):
+            lamps.telltale_row(scene, slot)
+        elif dice.chance(0.2):
+            instruments.bar(scene, slot.part(0.15, 0.42, 0.7, 0.16), dice.uniform(0.1, 1), scene.style.accent)
+        elif dice.chance(0.8):
+            scene.label(slot, words.reading(dice)[1], colour=dice.choice([scene.style.ink, scene.style.muted]))
+    left, middle, right = top.columns(1, dice.uniform(0.5, 1.5), 1)
+    lamps.telltale_row(scene, left)
+    lamps.telltale_row(scene, right)
+    scene.label(middle.part(0.3, 0, 0.4, 1), words.clock(dice))
+    lamps.turn_signal(scene, middle)
+
+
+def sparse(scene: Scene, box: Box) -> None:
+    """Standby or a reduced view: isolated lamps, and at most one small widget."""
+    dice = scene.dice
+    if dice.chance(0.7):
+        widget = dice.choice([instruments.speed_readout, panes.clock, roads.next_turn, roads.car_status, _notice])
+        size = dice.uniform(0.3, 0.6)
+        widget(scene, box.part(dice.triangular(0, 1 - size), dice.triangular(0, 1 - size), size, size))
+    for cell in dice.sample(box.grid(7, 11), dice.randint(1, 6)):
+        lamps.telltale(scene, Box.around(cell.centre, dice.uniform(0.6, 2.4) * scene.em))
+
+
+def navigation(scene: Scene, box: Box) -> None:
+    _with_sidebar(scene, _chrome(scene, box), roads.street_map, 0.55)
+
+
+def menu(scene: Scene, box: Box) -> None:
+    dice, box = scene.dice, _chrome(scene, box)
+    if dice.chance(0.6):
+        side, box = box.columns(1, dice.uniform(2, 4))
+        if dice.chance(0.5):
+            scene.canvas.fill(side, scene.style.card)
+        panes.side_menu(scene, side)
+    if dice.chance(0.5):
+        title, box = box.rows(1, 7)
+        scene.label(title.part(0.03, 0.1, 0.9, 0.9), dice.choice(words.APPS), 1.7, align=0)
+    page = dice.choices([panes.settings_list, panes.key_grid, panes.keyboard], [7, 1, 1])[0]
+    _with_sidebar(scene, box, page, 0.3)
+
+
+def media(scene: Scene, box: Box) -> None:
+    _with_sidebar(scene, _chrome(scene, box), scene.dice.choice([panes.player, panes.player, panes.albums]), 0.35)
+
+
+def apps(scene: Scene, box: Box) -> None:
+    _with_sidebar(scene, _chrome(scene, box), panes.app_grid, 0.3)
+
+
+def climate(scene: Scene, box: Box) -> None:
+    zones, keys = _chrome(scene, box).rows(scene.dice.uniform(2, 5), 1)
+    driver, middle, passenger = zones.split(1, scene.dice.uniform(0.7, 1.5), 1)
+    panes.temperature(scene, driver)
+    panes.temperature(scene, passenger)
+    scene.dice.choice([roads.car_status, panes.key_grid, instruments.bar_gauges])(scene, middle)
+    fan, modes = keys.part(0.1, 0, 0.8, 1).rows(1, 2)
+    controls.slider(scene, fan)
+    controls.options(scene, modes)
+
+
+def vehicle(scene: Scene, box: Box) -> None:
+    view = scene.dice.choice([roads.car_status, roads.lane_view, roads.camera_view, instruments.chart])
+    _with_sidebar(scene, _chrome(scene, box), view, 0.8)
+
+
+def home(scene: Scene, box: Box) -> None:
+    """Cards of mixed size, made by halving the largest again and again."""
+    dice = scene.dice
+    gap = dice.uniform(0.1, 0.6) * scene.em
+    cards = [_chrome(scene, box).inset(gap)]
+    for _ in range(dice.randint(1, 6)):
+        cards.sort(key=lambda card: card.w * card.h)
+        cards += cards.pop().split(1, dice.choice([0.5, 1, 1, 2]))
+    filled = dice.chance(0.8)
+    for card, widget in zip(cards, dice.sample(_CARDS, len(cards)), strict=True):
+        if filled:
+            scene.canvas.fill(card.inset(gap), scene.style.card, scene.radius)
+        widget(scene, card.inset(gap))
+
+
+LAYOUT_SHARES: dict[Widget, float] = {
+    cluster: 26,
+    sparse: 8,
+    navigation: 11,
+    menu: 15,
+    media: 9,
+    apps: 7,
+    climate: 5,
+    vehicle: 7,
+    home: 12,
+}
+
+
+def _backdrop(scene: Scene) -> None:
+    """Leave the ground flat, or lay a gradient, a glow or a wallpaper over it."""
+    dice, style, canvas = scene.dice, scene.style, scene.canvas
+    kind = dice.weighted({"flat": 60, "gradient": 18, "glow": 10, "wallpaper": 12})
+    if kind == "gradient":
+        end = mix(style.ground, dice.choice([style.accent, style.accent, BLACK, WHITE]), dice.uniform(0.08, 0.35))
+        canvas.picture(canvas.box, pictures.gradient(dice, end, style.ground))
+    elif kind == "glow":
+        spot = Box.around(canvas.box.at(dice.random(), dice.random()), 0.7 * canvas.box.w, 0.9 * canvas.box.h)
+        canvas.glow(spot, style.accent, dice.uniform(0.15, 0.55))
+    elif kind == "wallpaper":
+        picture = pictures.artwork(dice, max(canvas.box.w, canvas.box.h))
+        ground = Image.new("RGB", picture.size, style.ground)
+        canvas.picture(canvas.box, Image.blend(ground, picture, dice.uniform(0.2, 0.8)))
+
+
+def _chrome(scene: Scene, box: Box) -> Box:
+    """Perhaps draw a status bar and a dock. Return the room that is left."""
+    dice = scene.dice
+    if dice.chance(0.75):
+        height = dice.uniform(1.6, 2.6) * scene.em
+        bar, box = box.rows(height, box.h - height)
+        controls.status_bar(scene, bar)
+    edge, size = dice.weighted({"bottom": 5, "left": 2, "right": 0.5, "none": 2.5}), dice.uniform(2.6, 4.4) * scene.em
+    if edge == "none":
+        return box
+    if edge == "bottom":
+        box, dock = box.rows(box.h - size, size)
+    elif edge == "left":
+        dock, box = box.columns(size, box.w - size)
+    else:
+        box, dock = box.columns(box.w - size, size)
+    controls.dock(scene, dock)
+    return box
+
+
+def _with_sidebar(scene: Scene, box: Box, main: Widget, probability: float) -> None:
+    """Draw `main`, with the given probability beside a smaller card."""
+    dice = scene.dice
+    if dice.chance(probability):
+        weight = dice.uniform(1.2, 2.6)
+        side, box = box.split(1, weight) if dice.chance(0.6) else box.split(weight, 1)[::-1]
+        side = side.inset(0.4 * scene.em)
+        if dice.chance(0.5):
+            scene.canvas.fill(side, scene.style.card, scene.radius)
+        dice.choice(_CARDS)(scene, side)
+    main(scene, box)
+
+
+def _twin_dials(scene: Scene, box: Box) -> None:
+    first, middle, second = box.split(1, scene.dice.uniform(0.5, 1.2), 1)
+    scene.dice.choice([*_DRIVING, instruments.speed_readout])(scene, middle.inset(0.08 * middle.short))
+    design, speed_first = instruments.Dial.random(scene), scene.dice.chance(0.5)
+    design.draw(scene, first, speed=speed_first)
+    design.draw(scene, second, speed=not speed_first)
+
+
+def _centred(scene: Scene, box: Box) -> None:
+    first, middle, second = box.split(1, scene.dice.uniform(1, 1.8), 1)
+    for side, widget in zip((first, second), scene.dice.sample(_DRIVING, 2), strict=True):
+        if scene.dice.chance(0.85):
+            widget(scene, side.inset(scene.dice.uniform(0.03, 0.15) * side.short))
+    scene.dice.choice([instruments.dial, instruments.speed_readout])(scene, middle)
+
+
+def _beside(scene: Scene, box: Box) -> None:
+    weight = scene.dice.uniform(1, 2.2)
+    speed, view = box.split(1, weight) if scene.dice.chance(0.7) else box.split(weight, 1)[::-1]
+    scene.dice.choice([roads.street_map, roads.lane_view])(scene, view)
+    scene.dice.choice([instruments.dial, instruments.speed_readout])(scene, speed)
+
+
+def _notice(scene: Scene, box: Box) -> None:
+    scene.label(box, scene.dice.choice(words.WARNINGS), scene.dice.uniform(0.8, 2))

@@ -1,0 +1,61 @@
+"""What every widget is handed: the canvas, the dice, the style and the state of the car."""
+
+import math
+from dataclasses import dataclass
+
+from ldnet.data.hmi.canvas import Canvas
+from ldnet.data.hmi.colours import Colour
+from ldnet.data.hmi.dice import Dice
+from ldnet.data.hmi.geometry import Box
+from ldnet.data.hmi.lettering import text_mask
+from ldnet.data.hmi.themes import Style
+
+BLINK_HZ = 1.5
+
+
+@dataclass(frozen=True)
+class Drive:
+    """All that moves. Speed and revs are shares of their scales."""
+
+    speed: float
+    revs: float
+    blinking: bool
+
+    @classmethod
+    def at(cls, time_s: float, dice: Dice) -> "Drive":
+        def sweep(period_s: float) -> float:
+            return 0.48 + 0.42 * math.sin(math.tau * (time_s / period_s + dice.random()))
+
+        blinking = (time_s * BLINK_HZ + dice.random()) % 1 < 0.5
+        return cls(sweep(dice.uniform(8, 14)), sweep(dice.uniform(4, 7)), blinking)
+
+    @property
+    def speed_text(self) -> str:
+        return str(round(200 * self.speed))
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One frame being drawn."""
+
+    canvas: Canvas
+    dice: Dice
+    style: Style
+    drive: Drive
+
+    @property
+    def em(self) -> float:
+        """The height of body text in pixels, and the unit of spacing."""
+        box = self.canvas.box
+        return self.style.text_scale * min(math.sqrt(box.w * box.h) / 42, box.short / 16)
+
+    @property
+    def radius(self) -> float:
+        return self.style.roundness * self.em
+
+    def label(self, box: Box, text: str, scale: float = 1.0, colour: Colour | None = None, align: float = 0.5) -> None:
+        """Write `text` at `scale` times body size, or smaller if it would not fit. Large text is a heading."""
+        face = self.style.heading_face if scale > 1.2 else self.style.body_face
+        width_in_ems = text_mask(text, face, 32).width / 32
+        size = min(scale * self.em, 0.9 * box.h, box.w / width_in_ems)
+        self.canvas.text(box.at(align, 0.5), text, face, size, colour or self.style.ink, align)
