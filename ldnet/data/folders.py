@@ -1,0 +1,118 @@
+"""Finding the images, videos and numbered frames among a user's paths."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ldnet.base.errors import InputError
+from ldnet.base.files import PathLike
+
+IMAGE_SUFFIXES = frozenset(
+    {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".bmp", ".webp", ".gif"}
+    | {".ppm", ".pgm", ".pbm", ".pnm", ".exr", ".hdr"}
+)
+VIDEO_SUFFIXES = frozenset(
+    {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".mxf", ".wmv", ".y4m"}
+)
+_SYSTEM_FOLDERS = frozenset({"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information"})
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input file, and a name for it that no other file of the same search has."""
+
+    path: Path
+    name: str
+
+
+def is_video(path: PathLike) -> bool:
+    """Whether `path` has the extension of a video file."""
+    return Path(path).suffix.lower() in VIDEO_SUFFIXES
+
+
+def find_sources(paths: PathLike | Iterable[PathLike], *, video: bool = False) -> list[Source]:
+    """The files named in `paths` and the images (with `video`, also the videos) below its folders, each once."""
+    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not given:
+        raise InputError("no input was given. Name a file or a folder.")
+    suffixes = IMAGE_SUFFIXES | VIDEO_SUFFIXES if video else IMAGE_SUFFIXES
+    found: dict[str, Source] = {}
+    for root in (Path(path).expanduser() for path in given):
+        for source in _sources_at(root, suffixes):
+            found.setdefault(os.path.realpath(source.path), source)
+    return _named_apart(list(found.values()))
+
+
+def find_frames(path: PathLike) -> list[Path]:
+    """The frames in a folder, or those that match a printf pattern such as `frames/%04d.png`, in order."""
+    given = Path(path).expanduser()
+    field = re.fullmatch(r"(.*)%(\d{0,2})d(.*)", given.name)
+    if os.path.isdir(given):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        frames = [entry for entry in _entries(given) if _is_file_of(entry, IMAGE_SUFFIXES)]
+    elif field:
+        before, width, after = field.groups()
+        numbered = re.compile(rf"{re.escape(before)}\d{{{int(width or 1)},}}{re.escape(after)}", re.IGNORECASE)
+        frames = [entry for entry in _entries(given.parent) if numbered.fullmatch(entry.name)]
+    else:
+        raise InputError(f"{given}: no such file, folder or pattern of frames such as frames/%04d.png.")
+    if not frames:
+        raise InputError(f"{given}: no frames found.")
+    return frames
+
+
+def _sources_at(root: Path, suffixes: frozenset[str]) -> list[Source]:
+    try:
+        root.stat()
+    except OSError as error:
+        raise InputError(f"{root}: {str(error.strerror).lower()}.") from error
+    if not root.is_dir():
+        return [Source(root, root.name)]
+    sources = [Source(file, file.relative_to(root).as_posix()) for file in _walk(root, suffixes, set())]
+    if not sources:
+        raise InputError(f"{root}: no images found. Known extensions: {' '.join(sorted(suffixes))}.")
+    return sources
+
+
+def _walk(folder: Path, suffixes: frozenset[str], visited: set[Path]) -> Iterator[Path]:
+    visited.add(folder.resolve())
+    for entry in _entries(folder):
+        if _is_file_of(entry, suffixes):
+            yield entry
+        elif entry.is_dir() and entry.resolve() not in visited:
+            yield from _walk(entry, suffixes, visited)
+
+
+def _is_file_of(entry: Path, suffixes: frozenset[str]) -> bool:
+    """A broken link counts, so that its reader names it instead of it going missing."""
+    return entry.suffix.lower() in suffixes and not entry.is_dir()
+
+
+def _entries(folder: Path) -> list[Path]:
+    """What a folder visibly holds, in natural order: 2 comes before 10."""
+    try:
+        entries = [e for e in folder.iterdir() if not e.name.startswith(".") and e.name not in _SYSTEM_FOLDERS]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be listed: {error.strerror}.") from error
+    return sorted(entries, key=_natural_key)
+
+
+def _natural_key(path: Path) -> tuple[list[int | str], str]:
+    pieces = re.split(r"(\d+)", path.stem.casefold())
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], path.name
+
+
+def _named_apart(sources: list[Source]) -> list[Source]:
+    """Prefix equal names with parent folders until all differ."""
+    parts = [Path(os.path.abspath(source.path)).parts for source in sources]  # noqa: PTH100 (keeps links' names)
+    depths = [len(Path(source.name).parts) for source in sources]
+    while True:
+        names = [Path(*part[-depth:]).as_posix() for part, depth in zip(parts, depths, strict=True)]
+        uses = Counter(names)
+        clashes = [index for index, name in enumerate(names) if uses[name] > 1 and depths[index] < len(parts[index])]
+        if not clashes:
+            return [Source(source.path, name) for source, name in zip(sources, names, strict=True)]
+        for index in clashes:
+            depths[index] += 1

@@ -1,0 +1,118 @@
+"""Reading images as a panel's signal, and writing frames as PNG."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import imagecodecs
+import numpy as np
+
+from ldnet.base.errors import InputError
+from ldnet.base.files import PathLike, write_bytes
+from ldnet.data import _profiles
+from ldnet.data._colour import BT709, WHITE_NITS, Colours, as_float, check_encoding, to_signal, up_to_peak
+from ldnet.data._fitting import check_fit, fit_frame
+from ldnet.data._formats import read_raster
+from ldnet.data._formats.raster import Raster, decoding, upright
+
+if TYPE_CHECKING:
+    import torch
+
+    from ldnet.display.panel import Panel
+
+__all__ = ["fit_frame", "read_frame", "read_image", "to_tensor", "write_image"]
+
+
+def read_image(
+    path: PathLike, panel: Panel | None = None, fit: str = "stretch", *, encoding: str = "auto"
+) -> torch.Tensor:
+    """Read an image as float32 (3, H, W) signal in [0, 1]: upright, on black, and fitted to `panel` if there is one.
+
+    `fit` is stretch, contain or cover. `encoding` (sdr, pq, hlg or linear) overrides what the file says of itself.
+    """
+    return to_tensor(read_frame(path, panel, fit, encoding=encoding))
+
+
+def read_frame(
+    path: PathLike, panel: Panel | None = None, fit: str = "stretch", *, encoding: str = "auto"
+) -> np.ndarray:
+    """Like `read_image`, as an (H, W, 3) array: uint8 for 8-bit SDR unless the panel is HDR, else float32."""
+    check_fit(fit)
+    check_encoding(encoding)
+    file = Path(path)
+    raster = read_raster(file)
+    try:
+        with decoding(file):
+            frame, colours = _interpret(raster, encoding)
+    except InputError as error:
+        raise InputError(f"{file}: its colour profile is damaged. Pass encoding=sdr to ignore it.") from error
+    if panel is None:
+        frame = to_signal(frame, colours, None)
+    elif colours.encoding == "linear":  # in linear light the filter would ring black around highlights
+        frame = up_to_peak(fit_frame(to_signal(frame, colours, panel), panel.height, panel.width, fit), panel)
+    else:
+        frame = to_signal(fit_frame(frame, panel.height, panel.width, fit), colours, panel)
+    return np.ascontiguousarray(frame)
+
+
+def to_tensor(frame: np.ndarray) -> torch.Tensor:
+    """An (H, W, 3) frame, unsigned integer or float, as a contiguous float32 (3, H, W) signal."""
+    import torch
+
+    return torch.from_numpy(as_float(frame.transpose(2, 0, 1).copy()))
+
+
+def write_image(path: PathLike, frame: np.ndarray) -> None:
+    """Write a uint8 or uint16 frame, (H, W) or (H, W, 3), as a PNG."""
+    if frame.dtype not in (np.uint8, np.uint16):
+        raise TypeError(f"a PNG takes uint8 or uint16, not {frame.dtype}")
+    png = imagecodecs.PNG
+    content = imagecodecs.png_encode(np.ascontiguousarray(frame), 1, strategy=png.STRATEGY.RLE, filter=png.FILTER.SUB)
+    write_bytes(Path(path), bytes(content))
+
+
+def _interpret(raster: Raster, encoding: str) -> tuple[np.ndarray, Colours]:
+    """A raster as upright RGB on black, and what those values mean."""
+    profile = raster.profile if encoding == "auto" and not raster.cicp else None
+    cicp = _profiles.code_points(profile) if profile else raster.cicp
+    colours = _colours(raster, cicp, encoding)
+    pixels = _scaled(raster.samples, raster.full_scale, narrow=cicp is not None and not cicp[3])
+    if colours.encoding != "sdr":
+        pixels = as_float(pixels)
+    if colours.encoding != "linear" and raster.full_scale is None:
+        pixels = np.nan_to_num(pixels).clip(0, 1)
+    if profile and not cicp:
+        pixels = _profiles.to_srgb(pixels, profile, linear=colours.encoding == "linear")
+    if pixels.shape[2] == 4:
+        paper = (255 if pixels.dtype == np.uint8 else 1) - pixels
+        pixels = _multiplied(paper[..., :3], paper[..., 3:])
+    if raster.alpha is not None:
+        pixels = _multiplied(pixels, _scaled(raster.alpha, raster.full_scale))
+    return upright(pixels.repeat(3, axis=2) if pixels.shape[2] == 1 else pixels, raster.orientation), colours
+
+
+def _colours(raster: Raster, cicp: bytes | None, encoding: str) -> Colours:
+    if cicp:
+        return Colours.tagged(cicp[0], cicp[1], encoding)
+    if raster.full_scale is None and encoding in ("auto", "linear"):
+        return Colours("linear", raster.chromaticities or BT709, raster.white_nits or WHITE_NITS)
+    return Colours.tagged(encoding=encoding)
+
+
+def _scaled(samples: np.ndarray, full_scale: int | None, *, narrow: bool = False) -> np.ndarray:
+    """Samples of up to 8 bits as uint8, and others as float32 with white at 1. `narrow` is video's 16 to 235."""
+    if full_scale is None:
+        return samples.astype(np.float32, copy=False)
+    if full_scale == 255 and not narrow:
+        return samples
+    step = (full_scale + 1) / 256
+    black, white = (16 * step, 235 * step) if narrow else (0, full_scale)
+    values = ((samples.astype(np.float32) - black) / (white - black)).clip(0, 1)
+    return np.rint(values * 255).astype(np.uint8) if full_scale <= 255 else values
+
+
+def _multiplied(pixels: np.ndarray, share: np.ndarray) -> np.ndarray:
+    if pixels.dtype == np.uint8:
+        return ((pixels.astype(np.uint16) * share + 127) // 255).astype(np.uint8)
+    return pixels * as_float(share)
