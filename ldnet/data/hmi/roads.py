@@ -49,7 +49,7 @@ def next_turn(scene: Scene, box: Box, ink: Colour | None = None) -> None:
     box = Box.around(box.centre, 0.9 * box.w, min(0.85 * box.h, box.w / 3))
     arrow, text = box.columns(1, 2.5)
     distance, place = text.rows(3, 2)
-    scene.canvas.symbol(arrow.centre, scene.dice.choice("↰↱⬆⬈⬉"), arrow.short, ink or scene.style.accent)
+    scene.canvas.symbol(arrow.centre, scene.dice.choice(words.TURNS), arrow.short, ink or scene.style.accent)
     scene.label(distance, f"{50 * scene.dice.randint(1, 19)} m", 1.8, ink, align=0)
     scene.label(place, scene.dice.choice(words.PLACES), 0.9, ink, align=0)
 

@@ -3,7 +3,8 @@
 from ldnet.data.hmi.dice import Dice
 
 ICONS = "⌂♫☎✉⚙★☀☁❄⚡⚑♥☰✈◉▶✚☂♨⌨◐✎☾⇄➤▣"
-PICTOGRAMS = "⚠⚡♨☀❄⚙☢≣◉⊘"
+PICTOGRAMS = "⚠⚡♨☀❄⚙≣◉⊘"
+TURNS = "↰↱⬆⬈⬉"
 APPS = ("Navigation", "Media", "Phone", "Radio", "Climate", "Vehicle", "Settings", "Energy", "Camera", "Weather")
 SETTINGS = (
     "Lane keeping",
