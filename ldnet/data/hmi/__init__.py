@@ -37,7 +37,7 @@ def hmi_screen(
     style = random_style(dice, theme or drawn_theme)
     scene = Scene(Canvas(height, width, style.ground), dice, style, Drive.at(time_s, dice))
     compose(scene, dict(zip(LAYOUTS, LAYOUT_SHARES, strict=True))[layout] if layout else drawn_layout)
-    return np.array(scene.canvas.image)
+    return scene.canvas.to_array()
 
 
 def hmi_clip(

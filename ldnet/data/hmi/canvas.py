@@ -13,6 +13,8 @@ from ldnet.data.hmi.colours import Colour
 from ldnet.data.hmi.geometry import Box, Point, polar
 from ldnet.data.hmi.lettering import SYMBOLS, text_mask
 
+_STRIP = 16  # rows
+
 
 class Pen:
     """Draws shapes, given in canvas pixels, on a supersampled mask that covers `box`."""
@@ -20,7 +22,7 @@ class Pen:
     def __init__(self, box: Box) -> None:
         self.left, self.top, right, bottom = box.pixels()
         width, height = right - self.left, bottom - self.top
-        self._scale = 4 if width * height < 120**2 else 3 if width * height < 260**2 else 2
+        self._scale = 4 if width * height < 120**2 else 3 if width * height < 240**2 else 2
         self._mask = Image.new("L", (width * self._scale, height * self._scale))
         self._draw = ImageDraw.Draw(self._mask)
 
@@ -59,12 +61,22 @@ class Canvas:
         self.image = Image.new("RGB", (width, height), ground)
         self.box = Box(0, 0, width, height)
 
+    def to_array(self) -> np.ndarray:
+        """The picture as uint8 (H, W, 3). Copying in strips spares Pillow two frame-sized buffers."""
+        width, height = self.image.size
+        array = np.empty((height, width, 3), np.uint8)
+        for top in range(0, height, _STRIP):
+            array[top : top + _STRIP] = np.asarray(self.image.crop((0, top, width, min(top + _STRIP, height))))
+        return array
+
     @contextmanager
     def pen(self, box: Box, colour: Colour) -> Iterator[Pen]:
         """Paint in `colour` what the block draws inside `box`."""
         pen = Pen(box)
         yield pen
-        self.image.paste(colour, (pen.left, pen.top), pen.coverage())
+        coverage = pen.coverage()
+        if inked := coverage.getbbox():
+            self.image.paste(colour, (pen.left + inked[0], pen.top + inked[1]), coverage.crop(inked))
 
     def polygon(self, points: Sequence[Point], colour: Colour, opacity: float = 1.0) -> None:
         with self.pen(Box.holding(points, 1), colour) as pen:
@@ -99,7 +111,7 @@ class Canvas:
         axis = np.linspace(-1, 1, 64)
         distance = np.abs(np.hypot(axis, axis[:, None]) - ring) / (1 - ring)
         profile = Image.fromarray((255 * opacity * np.clip(1 - distance**2, 0, 1) ** 3).astype(np.uint8))
-        self.image.paste(colour, (left, top), profile.resize((right - left, bottom - top), Image.Resampling.BILINEAR))
+        self.image.paste(colour, (left, top), _stretched(profile, right - left, bottom - top))
 
     def text(self, at: Point, text: str, face: str, size: float, colour: Colour, align: float = 0.5) -> None:
         """One line, centred vertically. `align` is 0 to start at the point and 1 to end there."""
@@ -131,7 +143,9 @@ def _corner_masks(radius: int) -> list[Image.Image]:
 
 def _stretched(picture: Image.Image, width: int, height: int) -> Image.Image:
     """Resize smoothly. A picture that is much enlarged is soft enough to take its last step by repeating pixels."""
-    if width > 8 * picture.width and height > 8 * picture.height:
-        picture = picture.resize((width // 3, height // 3), Image.Resampling.BILINEAR)
+    if picture.size == (width, height):
+        return picture
+    if width > 3 * picture.width and height > 3 * picture.height:
+        picture = picture.resize((width // 2, height // 2), Image.Resampling.BILINEAR)
         return picture.resize((width, height), Image.Resampling.NEAREST)
     return picture.resize((width, height), Image.Resampling.BILINEAR)

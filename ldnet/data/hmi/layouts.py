@@ -34,12 +34,14 @@ _CARDS: Sequence[Widget] = (
 
 
 def compose(scene: Scene, layout: Widget) -> None:
-    """Draw the backdrop, the layout and perhaps a pop-up."""
+    """Draw the backdrop, the layout and perhaps a pop-up. A few screens are dimmed as a whole."""
     if layout is not sparse or scene.dice.chance(0.2):
         _backdrop(scene)
     layout(scene, scene.canvas.box)
     if layout not in (cluster, sparse) and scene.dice.chance(0.1):
         controls.pop_up(scene, scene.canvas.box)
+    elif layout is not cluster and scene.dice.chance(0.06):
+        scene.canvas.veil(BLACK, scene.dice.uniform(0.1, 0.6))
 
 
 def cluster(scene: Scene, box: Box) -> None:
@@ -175,7 +177,7 @@ def _chrome(scene: Scene, box: Box) -> Box:
         dock, box = box.columns(size, box.w - size)
     else:
         box, dock = box.columns(box.w - size, size)
-    controls.dock(scene, dock)
+    controls.dock(_set_off(scene, dock), dock)
     return box
 
 
@@ -185,11 +187,19 @@ def _with_sidebar(scene: Scene, box: Box, main: Widget, probability: float) -> N
     if dice.chance(probability):
         weight = dice.uniform(1.2, 2.6)
         side, box = box.split(1, weight) if dice.chance(0.6) else box.split(weight, 1)[::-1]
-        side = side.inset(0.4 * scene.em)
+        aside, side = _set_off(scene, side), side.inset(0.4 * scene.em)
         if dice.chance(0.5):
-            scene.canvas.fill(side, scene.style.card, scene.radius)
-        dice.choice(_CARDS)(scene, side)
+            scene.canvas.fill(side, aside.style.card, scene.radius)
+        dice.choice(_CARDS)(aside, side)
     main(scene, box)
+
+
+def _set_off(scene: Scene, box: Box) -> Scene:
+    """Now and then give `box` a ground of its own. Return the scene to draw it with."""
+    if scene.dice.chance(0.2):
+        scene = scene.recoloured()
+        scene.canvas.fill(box, scene.style.ground)
+    return scene
 
 
 def _twin_dials(scene: Scene, box: Box) -> None:

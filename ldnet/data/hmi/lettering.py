@@ -16,7 +16,7 @@ def text_mask(text: str, face: str, size: float) -> Image.Image:
     """The coverage of `text` with an em of `size` pixels, with the middle of its capitals at half height."""
     if face == BUILT_IN and not text.isascii():
         face = SYMBOLS
-    step = 1 + int(size / 16)  # few distinct sizes keep the caches warm
+    step = 1 + int(size / 12)  # few distinct sizes keep the caches warm
     em = min(max(round(size / step) * step, _SMALLEST), _LARGEST)
     mask = (_cached_render if em <= _LARGEST_CACHED else _render)(text, face, em)
     if _SMALLEST <= size <= _LARGEST:

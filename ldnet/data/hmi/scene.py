@@ -1,14 +1,14 @@
 """What every widget is handed: the canvas, the dice, the style and the state of the car."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ldnet.data.hmi.canvas import Canvas
 from ldnet.data.hmi.colours import Colour
 from ldnet.data.hmi.dice import Dice
 from ldnet.data.hmi.geometry import Box
 from ldnet.data.hmi.lettering import text_mask
-from ldnet.data.hmi.themes import Style
+from ldnet.data.hmi.themes import THEME_SHARES, Style, random_style
 
 BLINK_HZ = 1.5
 
@@ -52,6 +52,12 @@ class Scene:
     @property
     def radius(self) -> float:
         return self.style.roundness * self.em
+
+    def recoloured(self) -> "Scene":
+        """The scene with the greys of another theme, for a part that stands out from the rest."""
+        other = random_style(self.dice, self.dice.weighted(THEME_SHARES))
+        greys = {name: getattr(other, name) for name in ("ground", "card", "ink", "muted", "faint")}
+        return replace(self, style=replace(self.style, **greys))
 
     def label(self, box: Box, text: str, scale: float = 1.0, colour: Colour | None = None, align: float = 0.5) -> None:
         """Write `text` at `scale` times body size, or smaller if it would not fit. Large text is a heading."""

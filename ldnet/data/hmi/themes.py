@@ -52,7 +52,7 @@ def random_style(dice: Dice, theme: str) -> Style:
         second_accent=hsv(hue + dice.choice([0, 0.08, 0.5, dice.random()]), dice.uniform(0.5, 1), value),
         body_face=body_face,
         heading_face=heading_face,
-        text_scale=dice.triangular(0.6, 1.6, 0.9),
+        text_scale=dice.triangular(0.5, 1.6, 0.85),
         roundness=dice.choice([0, 0.2, 0.4, 0.7, 1.1]),
     )
 
