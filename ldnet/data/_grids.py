@@ -33,9 +33,8 @@ def parse_grid(sheet: Sheet) -> np.ndarray:
     values = _values(sheet, rows)
     if values.shape[1] == 3 and (points := _from_points(sheet, rows, names, values)) is not None:
         return points
-    if len(names) == values.shape[1] - 1 or (names and _AXIS.match(names[0])):
-        if len(names) >= values.shape[1] - 1 and _steps_evenly(values[:, 0]):
-            return values[:, 1:]
+    if names and _AXIS.match(names[0]) and _steps_evenly(values[:, 0]):
+        return values[:, 1:]
     return _without_unmarked_coordinates(sheet, rows, values)
 
 
@@ -45,18 +44,24 @@ def _block(sheet: Sheet) -> tuple[list[str], list[Row]]:
     if not numeric:
         raise InputError(f"{sheet.file}: holds no rows of numbers. A map has a line for each row of pixels.")
     width = Counter(row.width for row in reversed(numeric)).most_common(1)[0][0]
-    check_size(sheet.file, max(len(numeric) - 1, 1), max(width - 1, 1))
+    if width > 3:  # three columns may be a list of points
+        check_size(sheet.file, max(len(numeric) - 1, 1), width - 1)
 
     def is_data(row: Row) -> bool:
-        first, _, rest = row.text.lstrip("\t").partition("\t")
-        if row.is_comment:
+        first = row.text.lstrip("\t").partition("\t")[0]
+        if row.is_comment or row.is_summary:
             return False
         if row.width != width:
             return is_number(first) and row.numeric_share > 0.5
-        return row.numeric_share > 0.5 or is_number(first) or all(map(_MISSING.fullmatch, [first, *rest.split()]))
+        if row.numeric_share > 0.5 or is_number(first):
+            return True
+        is_flagged = len(set(row.cells)) == 1 < width and row.line > numeric[0].line  # such as "over" in every cell
+        return is_flagged or all(map(_MISSING.fullmatch, row.cells))
 
     inside = [index for index, row in enumerate(sheet.rows) if is_data(row)]
-    above = [row for row in sheet.rows[: inside[0]] if row.width >= max(width - 1, 2)]
+    if not inside:
+        raise sheet.fault(numeric[0], "is no row of a map. A map has a line of numbers for each row of pixels.")
+    above = [row for row in sheet.rows[: inside[0]] if row.width == width > 1]
     names = above[-1].text.lstrip("# ").split("\t") if above else []
     return names, [row for row in sheet.rows[inside[0] : inside[-1] + 1] if not row.is_comment]
 

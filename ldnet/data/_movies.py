@@ -164,8 +164,8 @@ def _to_rgb(
         dst_color_range=ColorRange.MPEG,
         interpolation=_SCALING,
         threads=1,
-    ).planes
-    luma, blue, red = (np.frombuffer(p, "<u2").reshape(height, -1)[:, :width].astype(np.float32) for p in planes)
+    ).to_ndarray()
+    luma, blue, red = planes.astype(np.float32)
     top = 2**16 - 2 ** (16 - frame.format.components[0].bits)
     black, luma_span, chroma_span = (0, top, top) if is_full else (16 * 256, 219 * 256, 224 * 256)
     red_weight, blue_weight = _WEIGHTS[matrix]

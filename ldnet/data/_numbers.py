@@ -20,8 +20,9 @@ def parse_numbers(sheet: Sheet, rows: Sequence[Row], columns: Sequence[object]) 
             for index, cell in enumerate(row.cells):
                 target[index] = _parse_cell(cell, decimal, grouped)
                 if not math.isfinite(target[index]):
-                    found = f"'{cell[:40]}' is not a finite number" if cell else "is empty"
-                    raise sheet.fault(row, f"column {columns[index]}: {found}. Write a bare one, like 12{decimal}5.")
+                    found = f"'{cell[:40]}' cannot be used" if cell else "is empty"
+                    fix = f"Write a plain, finite number such as 12{decimal}5."
+                    raise sheet.fault(row, f"column {columns[index]}: {found}. {fix}")
     return values
 
 

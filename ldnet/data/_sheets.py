@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldnet.base.errors import InputError, unknown
-from ldnet.base.limits import MAX_SIDE, MAX_TABLE_BYTES
+from ldnet.base.limits import MAX_TABLE_BYTES
 from ldnet.data._charsets import read_text
 from ldnet.data._formats.raster import decoding
 
@@ -18,6 +18,9 @@ _NUMBER = re.compile(
 )
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)')  # quoted, or with its unit in brackets
 _COMMENT = re.compile(r"#(?!(?:[A-Z/0]+[!?]?|\d+|#+)\t)")  # but not #N/A, #DIV/0! or the label #12
+_SUMMARY = re.compile(r"\t*(?:(?:grand |sub)?totals?|sum|summe|mean|average|avg|min|max|count):?\t", re.IGNORECASE)
+_MAX_LINES = 2**22
+_MAX_WORKSHEET_CELLS = 2**26
 _SAMPLE_LINES = 64
 _SAMPLE_CELLS = 32
 
@@ -40,6 +43,10 @@ class Row:
     @property
     def is_comment(self) -> bool:
         return _COMMENT.match(self.text) is not None
+
+    @property
+    def is_summary(self) -> bool:
+        return _SUMMARY.match(self.text) is not None
 
     @property
     def numeric_share(self) -> float:
@@ -72,10 +79,13 @@ def read_sheet(file: Path, name: str | None = None) -> Sheet:
     if signature == b"PK\x03\x04":
         with decoding(file):
             return Sheet(file, _worksheet_rows(file, name), None)
-    lines = [(number, line) for number, line in enumerate(read_text(file, MAX_TABLE_BYTES).split("\n"), 1) if line]
+    text = read_text(file, MAX_TABLE_BYTES)
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(f"{file}: is past the limit of {_MAX_LINES:,} lines for a table.")
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line]
     sample = [line[:1000] for _, line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
-    delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate))
     with decoding(file):
+        delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate))
         rows = [_row(number, _split(line, delimiter)) for number, line in lines]
     return Sheet(file, [row for row in rows if row.text], delimiter)
 
@@ -119,11 +129,11 @@ def _worksheet_rows(file: Path, name: str | None) -> list[Row]:
         for title in sheets if name is None else [name]:
             sheets[title].reset_dimensions()  # the stated size is often wrong
             rows = _filled_rows(file, sheets[title].iter_rows(values_only=True))
-            if sum(row.numeric_share > 0.5 for row in rows) > 1 or len(sheets) == 1 or name:
+            if any(row.width > 1 and row.numeric_share > 0.5 for row in rows) or len(sheets) == 1 or name:
                 filled[title] = rows
     if len(filled) > 1:
         raise InputError(
-            f"{file}: the worksheets {', '.join(filled)} all hold numbers. Keep one or, for a map, name it as `variable`."
+            f"{file}: the worksheets {', '.join(filled)} all hold numbers. Keep one, or name a map as `variable`."
         )
     return next(iter(filled.values()), [])
 
@@ -132,7 +142,7 @@ def _filled_rows(file: Path, lines: Iterable[tuple[object, ...]]) -> list[Row]:
     rows, cells = [], 0
     for number, values in enumerate(lines, 1):
         cells += len(values) + 1
-        if cells > MAX_TABLE_BYTES // 8 or number > 32 * MAX_SIDE:
+        if cells > _MAX_WORKSHEET_CELLS or number > _MAX_LINES:
             raise InputError(f"{file}: row {number:,} is past the limit for a worksheet. Save it as CSV or NPY.")
         if values:
             rows.append(_row(number, ("" if value is None else " ".join(str(value).split()) for value in values)))

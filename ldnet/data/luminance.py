@@ -64,7 +64,7 @@ def _from_image(file: Path) -> Measurement:
         raise InputError(f"{file}: CMYK is no luminance map. Export a grey 16-bit or float TIFF.")
     is_grey = (samples == samples[..., :1]).all()
     values = samples[..., 0] if is_grey else samples @ rgb_to_xyz(raster.chromaticities or BT709)[1]
-    clipped = None if raster.full_scale is None else (samples >= raster.full_scale).any(axis=2)
+    clipped = None if raster.full_scale is None else samples.max(axis=2) >= raster.full_scale
     return Measurement(_finite(file, values), raster.full_scale, clipped)
 
 

@@ -22,7 +22,7 @@ _UNIT_CELL = re.compile(rf"{_BRACKETED}|({_UNIT}|)", re.IGNORECASE)
 
 
 def read_header(path: PathLike) -> dict[str, str | None]:
-    """A table's column names, in lower case, with their units: `X [mm],Y` gives `{"x": "mm", "y": None}`.
+    """A table's column names and units, in lower case: `X [mm],Y` gives `{"x": "mm", "y": None}`.
 
     A table without a header gives an empty dictionary.
     """
@@ -88,13 +88,13 @@ def _likeliest_header(rows: list[Row]) -> int | None:
 def _headings(row: Row) -> list[tuple[str, str | None]]:
     """Each cell's name and unit. NumPy writes its header as a comment."""
     cells = re.sub(r"^[#%]+ *", "", row.text).split("\t")
-    matches = [_HEADING.fullmatch(cell[:200]) for cell in cells]
-    return [(match[1].casefold(), match[2] or match[3]) if match else ("", None) for match in matches]
+    matches = [_HEADING.fullmatch(cell[:200].casefold()) for cell in cells]
+    return [(match[1], match[2] or match[3]) if match else ("", None) for match in matches]
 
 
 def _units(row: Row) -> list[str | None]:
     """The units in a row that holds nothing else; otherwise an empty list."""
-    matches = [match for cell in row.cells if (match := _UNIT_CELL.fullmatch(cell))]
+    matches = [match for cell in row.cells if (match := _UNIT_CELL.fullmatch(cell[:200].casefold()))]
     units = [match[1] or match[2] or None for match in matches]
     return units if len(units) == row.width and set(units) - {"-", None} and not row.numeric_share else []
 
@@ -106,10 +106,10 @@ def _columns(rows: list[Row], start: int) -> list[tuple[str, str | None]]:
 
 
 def _body(rows: list[Row], start: int) -> list[Row]:
-    """The rows below the header at `start`, without units, comments and closing remarks."""
-    header = rows[start]
+    """The rows below the header at `start`, without units, comments, and closing totals or remarks."""
+    width = rows[start].width
     body = [row for row in rows[start + 1 :] if not row.is_comment]
     if body and _units(body[0]):
         del body[0]
-    remarks = takewhile(lambda row: row.width < header.width and not row.numeric_share, reversed(body))
+    remarks = takewhile(lambda row: row.is_summary or (row.width < width and not row.numeric_share), reversed(body))
     return body[: len(body) - len(list(remarks))]

@@ -1,5 +1,6 @@
 """PNG at its full depth, through libpng."""
 
+import logging
 import struct
 import zlib
 from collections.abc import Iterator
@@ -14,6 +15,9 @@ from ldnet.data._formats.raster import Raster, split_alpha
 
 _PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 _MAX_PROFILE_BYTES = 2**24
+
+# libpng remarks on every interlaced file, which it decodes correctly.
+logging.getLogger("imagecodecs").addFilter(lambda record: "Interlace handling" not in record.getMessage())
 
 
 def decode(file: Path) -> Raster:
