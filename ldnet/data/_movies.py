@@ -28,6 +28,7 @@ _OPTIONS = {
     "protocol_whitelist": "none",
     "max_pixels": str(MAX_PIXELS),
 }
+# Without full chroma interpolation FFmpeg is a little faster, and darker by more than a step of 8 bits.
 _SCALING = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 _WEIGHTS = {  # of red and blue in luma, by the matrix codes of ITU-T H.273
     1: (0.2126, 0.0722),
@@ -83,7 +84,7 @@ def _opened(file: Path) -> Iterator[tuple[InputContainer, av.VideoStream]]:
             container = av.open(source, "r", options=_OPTIONS, metadata_errors="replace")
         except (av.FFmpegError, OSError) as error:
             raise InputError(f"{file}: is damaged, cut short, or no video file. Playlists are not followed.") from error
-        with container:
+        with container, decoding(file):
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream) or stream.codec_context is None:
                 raise InputError(f"{file}: holds no video that can be decoded.")
@@ -94,23 +95,22 @@ def _opened(file: Path) -> Iterator[tuple[InputContainer, av.VideoStream]]:
 
 def _frames(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
     """Every frame, or an error: FFmpeg itself hides damage, and takes a cut for the end."""
-    with decoding(Path(container.name)):
-        count, seconds = 0, 0.0
-        for packet in container.demux():
-            if (time := packet.dts if packet.pts is None else packet.pts) is not None:
-                seconds = max(seconds, float((time + (packet.duration or 0)) * (packet.time_base or 0)))
-            if packet.stream.index == stream.index:
-                for frame in stream.decode(packet):
-                    if frame.is_corrupt or packet.is_corrupt:
-                        raise ValueError(f"frame {count + 1} is incomplete")
-                    count += 1
-                    yield frame
-        rate = float(stream.average_rate or 1)
-        stated = (container.duration or 0) / av.time_base
-        if container.format.name == "avi":  # its duration is estimated from what is left of the file
-            stated = stream.frames / rate
-        if not count or seconds < stated - max(2.5 / rate, 0.1):
-            raise EOFError(f"it ends after {count} frames, at {seconds:.2f} of {stated:.2f} s")
+    count, seconds = 0, 0.0
+    for packet in container.demux():
+        if (time := packet.dts if packet.pts is None else packet.pts) is not None:
+            seconds = max(seconds, float((time + (packet.duration or 0)) * (packet.time_base or 0)))
+        if packet.stream.index == stream.index:
+            for frame in stream.decode(packet):
+                if frame.is_corrupt or packet.is_corrupt:
+                    raise ValueError(f"frame {count + 1} is incomplete")
+                count += 1
+                yield frame
+    rate = float(stream.average_rate or 1)
+    stated = (container.duration or 0) / av.time_base
+    if container.format.name == "avi":  # its duration is estimated from what is left of the file
+        stated = stream.frames / rate
+    if not count or seconds < stated - max(2.5 / rate, 0.1):
+        raise EOFError(f"it ends after {count} frames, at {seconds:.2f} of {stated:.2f} s")
 
 
 def _orientation(frame: av.VideoFrame) -> int:
@@ -155,7 +155,7 @@ def _to_rgb(
         ).to_ndarray()
         return as_float(rgb) if deep else rgb
     # FFmpeg's own conversion to 16 bits puts white 0.4% low, which in PQ is 4% of the light.
-    planes = scaler.reformat(
+    ycbcr = scaler.reformat(
         frame,
         width,
         height,
@@ -165,7 +165,7 @@ def _to_rgb(
         interpolation=_SCALING,
         threads=1,
     ).to_ndarray()
-    luma, blue, red = planes.astype(np.float32)
+    luma, blue, red = np.moveaxis(ycbcr, 2, 0).astype(np.float32, order="C")
     top = 2**16 - 2 ** (16 - frame.format.components[0].bits)
     black, luma_span, chroma_span = (0, top, top) if is_full else (16 * 256, 219 * 256, 224 * 256)
     red_weight, blue_weight = _WEIGHTS[matrix]

@@ -61,6 +61,9 @@ def test_pngsuite_agrees_with_ffmpeg(data, caplog):
             plane, count = frame.planes[0], len(frame.format.components)
             stored = np.frombuffer(plane, ">u2").reshape(frame.height, -1)[:, : frame.width * count]
             pixels = stored.reshape(frame.height, frame.width, count) / 65535
+        elif frame.format.name == "pal8":
+            indices, argb = frame.to_ndarray()
+            pixels = np.roll(argb, -1, axis=1)[indices] / 255
         else:
             pixels = frame.to_ndarray(format="rgba") / 255
         expected = pixels[..., :-1] * pixels[..., -1:] if pixels.shape[2] in (2, 4) else pixels

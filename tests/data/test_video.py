@@ -87,6 +87,11 @@ def test_rotation(tmp_path, turns):
         assert np.array_equal(frame[..., 1] > 128, expected)
 
 
+def test_wide_pixels_are_made_square(tmp_path):
+    file = encode(tmp_path / "a.mp4", [(16, 128, 128)], size=(16, 32), codec="libx264", sample_aspect_ratio=Fraction(2))
+    assert [frame.shape for frame in Clip(file)] == [(16, 64, 3)]
+
+
 def test_contain_and_cover(tmp_path):
     file = encode(tmp_path / "a.mkv", [(235, 128, 128)], size=(16, 32))
     (contained,), (covered,) = (Clip(file, panel(8, 8), fit) for fit in ("contain", "cover"))
