@@ -96,10 +96,11 @@ def _entries(folder: Path) -> list[Path]:
         entries = [e for e in folder.iterdir() if not e.name.startswith(".") and e.name not in _SYSTEM_FOLDERS]
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}.") from error
-    return sorted(entries, key=_natural_key)
+    return sorted(entries, key=natural_key)
 
 
-def _natural_key(path: Path) -> tuple[list[int | str], str]:
+def natural_key(path: Path) -> tuple[list[int | str], str]:
+    """Sorts `2.png` before `10.png`."""
     pieces = re.split(r"(\d+)", path.stem.casefold())
     return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], path.name
 

@@ -1,0 +1,75 @@
+"""Reading and writing YAML as plain data: no tags, no interpolation, and bounded size and depth."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ldnet.base.errors import InputError
+from ldnet.base.files import write_text
+from ldnet.base.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH
+
+
+class _Loader(yaml.SafeLoader):
+    """Also reads `1e-3` as a number and `010` as ten, and refuses a key that stands twice."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"the key '{key.value}' stands twice", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def _integer(loader: _Loader, node: yaml.ScalarNode) -> int | str:
+    return int(node.value) if re.fullmatch(r"[-+]?\d[\d_]{0,30}(?<!_)", node.value) else node.value
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _integer)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+.0123456789"
+)
+
+
+def parse_yaml(text: str, source: object) -> Any:
+    try:
+        _check_nesting(text, source)
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
+        raise InputError(f"{source}{line}: {error.problem}.{hint}") from None
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{source}: is not YAML text: {str(error).splitlines()[0]}.") from None
+
+
+def write_yaml(path: Path, value: Any) -> None:
+    write_text(path, yaml.safe_dump(value, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120))
+
+
+def _check_nesting(text: str, source: object) -> None:
+    """Walk the events, which takes no memory, counting an alias as all that it stands for."""
+    opened: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}
+    nodes = 0
+    for event in yaml.parse(text, _Loader):
+        nodes += sizes.get(event.anchor, MAX_YAML_BYTES) if isinstance(event, yaml.AliasEvent) else 1
+        if isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = 1
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, nodes))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = opened.pop()
+            sizes[anchor] = nodes - start
+        if len(opened) > MAX_YAML_DEPTH:
+            raise InputError(f"{source}: is nested deeper than the limit of {MAX_YAML_DEPTH} levels.")
+        if nodes > MAX_YAML_BYTES:
+            raise InputError(f"{source}: has an alias that is undefined, circular or expands past the limit.")

@@ -1,0 +1,60 @@
+"""A matrix that is zero far from its diagonal, multiplied tile by tile so that cost grows with its side alone."""
+
+from itertools import pairwise
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ldnet.display.grids import Constants
+
+_TILE = 160  # columns; the matrices of a panel with a few hundred zones are one tile
+_NEGLIGIBLE = 1e-7
+
+
+class _Tile(Constants):
+    def __init__(self, matrix: np.ndarray, columns: slice) -> None:
+        super().__init__()
+        used = np.flatnonzero(np.abs(matrix[:, :, columns]).max((1, 2)) >= _NEGLIGIBLE * np.abs(matrix).max())
+        first, last = (int(used[0]), int(used[-1])) if len(used) else (0, 0)
+        self.rows, self.columns = slice(first, last + 1), columns
+        self.margins = first, len(matrix) - last - 1
+        block = matrix[self.rows, :, columns].reshape(last + 1 - first, -1)
+        self.values = self.constant(np.where(np.abs(block) < 1e-12 * np.abs(matrix).max(), 0, block))  # no subnormals
+
+
+class BandedMatrix(torch.nn.Module):
+    """A stack of matrices M, given as (rows, terms, columns), that share their band."""
+
+    def __init__(self, matrix: np.ndarray) -> None:
+        super().__init__()
+        self.terms, columns = matrix.shape[1:]
+        edges = np.linspace(0, columns, -(-columns // _TILE) + 1).astype(int)
+        self.tiles = [_Tile(matrix, slice(int(start), int(stop))) for start, stop in pairwise(edges)]
+        self.registered = torch.nn.ModuleList(self.tiles)
+
+    def forward(self, values: Tensor) -> Tensor:
+        """x M: (..., rows) to (..., terms, columns)."""
+        parts = [(values[..., tile.rows] @ tile.values).unflatten(-1, (self.terms, -1)) for tile in self.tiles]
+        return parts[0] if len(parts) == 1 else torch.cat(parts, -1)
+
+    def adjoint(self, values: Tensor) -> Tensor:
+        """The sum over terms of y Mᵀ: (..., terms, columns) to (..., rows)."""
+        return _total([_pad(values[..., t.columns].flatten(-2) @ t.values.T, t.margins) for t in self.tiles])
+
+    def from_left(self, values: Tensor) -> Tensor:
+        """Mᵀ x for a single term: (..., rows, n) to (..., columns, n)."""
+        parts = [tile.values.T @ values[..., tile.rows, :] for tile in self.tiles]
+        return parts[0] if len(parts) == 1 else torch.cat(parts, -2)
+
+    def adjoint_from_left(self, values: Tensor) -> Tensor:
+        """M y for a single term: (..., columns, n) to (..., rows, n)."""
+        return _total([_pad(t.values @ values[..., t.columns, :], (0, 0, *t.margins)) for t in self.tiles])
+
+
+def _pad(values: Tensor, margins: tuple[int, ...]) -> Tensor:
+    return torch.nn.functional.pad(values, margins) if any(margins) else values
+
+
+def _total(parts: list[Tensor]) -> Tensor:
+    return sum(parts[1:], parts[0])

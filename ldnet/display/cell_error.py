@@ -1,0 +1,76 @@
+"""The panel's squared error on condensed cells, with its derivatives."""
+
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+
+from ldnet.display.condenser import signal_levels
+from ldnet.display.grids import Constants
+from ldnet.display.panel import Panel
+
+_HERMITE = [[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]  # end values and slopes to a cubic
+
+
+class ErrorTerms(NamedTuple):
+    """Each (N, cells down, cells across). The mean of `value` over cells is the frame's MSE."""
+
+    value: Tensor
+    slope: Tensor
+    """With respect to the cell's backlight."""
+    curvature: Tensor
+    """Its Gauss-Newton part, never negative."""
+
+
+class CellError(Constants):
+    """A cell's error as a spline over its backlight, so that one evaluation costs the same for any histogram.
+
+    The spline's values and slopes come from `Panel.ideal_light` itself. A leakage map counts by its mean, and
+    curves per channel by their mean error.
+    """
+
+    def __init__(self, panel: Panel, levels: int, knots: int, darkest: float) -> None:
+        """A backlight below `darkest` counts as that, which bounds the slope behind a gamma."""
+        super().__init__()
+        self.intervals, self.exponent, self.top, self.darkest = (
+            knots - 1,
+            panel.transfer.exponent,
+            panel.driver.boost,
+            darkest,
+        )
+        with torch.inference_mode(False), torch.enable_grad():
+            like = {"dtype": torch.float64, "device": panel.leakage.device}
+            signal = torch.tensor(signal_levels(levels)).to(**like)[:, None].expand(3, levels, knots)
+            knot = (
+                torch.linspace(0, self.intervals, knots)
+                .to(**like)
+                .clamp_min(1e-3)
+                .repeat(1, levels, 1)
+                .requires_grad_()
+            )
+            backlight = self.top * (knot / self.intervals) ** self.exponent
+            light = panel.ideal_light(panel.transfer.to_light(signal), backlight, panel.leakage.mean())
+            value = (panel.transfer.to_signal(light) - signal).square().mean(0)
+            (slope,) = torch.autograd.grad(value.sum(), knot)
+        ends = torch.stack([value.detach(), slope[0]], -1).flatten(1)
+        self.per_level = self.constant(torch.where(ends.abs() < 1e-20, 0, ends))
+        self.hermite, self.offsets = self.constant(torch.tensor(_HERMITE)), self.constant(torch.arange(4))
+
+    def splines(self, histograms: Tensor) -> Tensor:
+        """(N, y, x, 2 · knots): value and slope at each knot."""
+        return histograms @ self.per_level
+
+    def forward(self, splines: Tensor, backlight: Tensor) -> ErrorTerms:
+        """`backlight` is (N, y, x)."""
+        backlight = backlight + (self.darkest - backlight.detach()).clamp_min(0)
+        knot = self.intervals * (
+            backlight / self.top if self.exponent == 1 else (backlight / self.top) ** (1 / self.exponent)
+        )
+        interval = knot.detach().floor().clamp_max(self.intervals - 1)
+        a, b, c, d = (splines.gather(-1, 2 * interval.long()[..., None] + self.offsets) @ self.hermite).unbind(-1)
+        t = knot - interval
+        rate = (knot / (self.exponent * backlight)).detach()
+        bend = c + 3 * t * d
+        return ErrorTerms(
+            a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate, bend.detach().relu() * 2 * rate**2
+        )

@@ -1,0 +1,139 @@
+"""The condenser: all that a dimmer needs of a frame, in a small share of its size.
+
+The backlight is nearly constant over a cell, so the cell's error depends only on its histogram of sub-pixels. The
+luminance floor needs the brightest sub-pixel instead, and needs it on finer patches.
+"""
+
+from itertools import pairwise
+from typing import TypeGuard
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ldnet.base.compiled import in_bands
+from ldnet.display import kernels
+from ldnet.display.grids import BlockMax, Constants, Points, block_edges, block_members, brackets, pixel_edges
+from ldnet.display.panel import Panel
+
+PATCHES_PER_CELL = 4
+
+Frames = Tensor | np.ndarray
+"""(N, 3, H, W) float signal, or one (H, W, 3) uint8 frame, which the kernels read without converting it."""
+
+
+def signal_levels(count: int) -> np.ndarray:
+    """Every 8-bit code, or fewer levels that crowd towards black and white, where leakage and clipping begin."""
+    even = np.linspace(0, 1, count)
+    return even if count == 256 else np.sin(even * np.pi / 2) ** 2
+
+
+def patch_corners(panel: Panel, per_cell: int = PATCHES_PER_CELL) -> Points:
+    """Lines through every sample point and between them. Within a patch the backlight is then exactly bilinear."""
+    corners = []
+    for length, cells, samples in zip((panel.height, panel.width), panel.cells, panel.spread.points, strict=True):
+        spacing = max(length / cells / per_cell, 2)
+        lines = pairwise(np.unique([0, *samples, length]))
+        parts = [np.linspace(a, b, max(1, round((b - a) / spacing)), endpoint=False) for a, b in lines]
+        corners.append(np.concatenate([*parts, [length]]))
+    return corners[0], corners[1]
+
+
+def cell_edges(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+    return block_edges(panel.height, panel.cells[0]), block_edges(panel.width, panel.cells[1])
+
+
+def cell_centres(panel: Panel) -> Points:
+    down, across = cell_edges(panel)
+    return (down[:-1] + down[1:]) / 2, (across[:-1] + across[1:]) / 2
+
+
+def planes_of(frame: np.ndarray) -> tuple[np.ndarray, int]:
+    """A kernel's view of an (H, W, 3) uint8 frame or a (3, H, W) float image, and its step."""
+    frame = np.ascontiguousarray(frame)
+    return (frame.reshape(1, len(frame), -1), 3) if frame.dtype == np.uint8 else (frame, 1)
+
+
+def arrays_of(frames: Frames) -> list[np.ndarray]:
+    """Each frame in a form that `planes_of` takes."""
+    return [frames] if isinstance(frames, np.ndarray) else list(frames.detach().to("cpu", torch.float32).numpy())
+
+
+def as_image(frames: Frames) -> Tensor:
+    if isinstance(frames, Tensor):
+        return frames
+    return torch.tensor(frames).permute(2, 0, 1)[None] / 255
+
+
+def _runs_in_torch(frames: Frames) -> TypeGuard[Tensor]:
+    return isinstance(frames, Tensor) and (not frames.is_cpu or torch.compiler.is_exporting())
+
+
+class PeakCondenser(Constants):
+    """The brightest sub-pixel of each block between the pixel edges `rows` and `columns`."""
+
+    def __init__(self, rows: np.ndarray, columns: np.ndarray) -> None:
+        super().__init__()
+        self.rows, self.columns, self.shape = rows, columns, (len(rows) - 1, len(columns) - 1)
+        self.pool = BlockMax(block_members(rows), block_members(columns))
+        self.filled = self.constant(np.outer(np.diff(rows) > 0, np.diff(columns) > 0).astype(float))
+
+    def forward(self, frames: Frames) -> Tensor:
+        if _runs_in_torch(frames):
+            return self.pool(frames.amax(1)) * self.filled
+        return torch.from_numpy(np.stack([self.of_frame(each) for each in arrays_of(frames)])).to(self.filled.device)
+
+    def of_frame(self, frame: np.ndarray) -> np.ndarray:
+        planes, step = planes_of(frame)
+        peaks = np.empty(self.shape, np.float32)
+        in_bands(kernels.block_peaks, len(peaks), planes, self.rows, self.columns * step, peaks)
+        return peaks / np.float32(255) if planes.dtype == np.uint8 else peaks
+
+
+def patch_condenser(panel: Panel) -> PeakCondenser:
+    """The peaks that the guard reads."""
+    return PeakCondenser(*map(pixel_edges, patch_corners(panel)))
+
+
+class HistogramCondenser(Constants):
+    """Frames to (N, cells down, cells across, levels) histograms. A cell of average size sums to 1.
+
+    A sub-pixel's count is split between the two levels around its 8-bit code.
+    """
+
+    def __init__(self, panel: Panel, levels: int) -> None:
+        super().__init__()
+        self.shape = (*panel.cells, levels)
+        self.rows, self.columns = cell_edges(panel)
+        self.scale = panel.cells[0] * panel.cells[1] / (3 * panel.height * panel.width)
+
+        level, _, share = brackets(signal_levels(levels), np.arange(256) / 255)
+        level[-1], share[-1] = levels - 2, 1
+        self.level, self.share = level, share.astype(np.float32)
+        split = np.zeros((256, levels))
+        split[np.arange(256), level], split[np.arange(256), level + 1] = 1 - share, share
+        self.split = self.constant(split * self.scale)
+        down, across = (np.repeat(np.arange(len(edges) - 1), np.diff(edges)) for edges in (self.rows, self.columns))
+        self.row_slots, self.column_slots = (
+            self.constant(down[:, None] * panel.cells[1] * 256),
+            self.constant(across * 256),
+        )
+
+    def forward(self, frames: Frames) -> Tensor:
+        if not _runs_in_torch(frames):
+            return torch.from_numpy(np.stack([self.of_frame(each) for each in arrays_of(frames)])).to(self.split.device)
+        slots = ((frames.clamp(0, 1) * 255 + 0.5).long() + (self.row_slots + self.column_slots)).flatten(1)
+        counts = self.split.new_zeros(slots.shape[0], self.shape[0] * self.shape[1] * 256)
+        counts = counts.scatter_add(1, slots, torch.ones_like(slots, dtype=counts.dtype))
+        return counts.unflatten(1, (*self.shape[:2], 256)) @ self.split
+
+    def of_frame(self, frame: np.ndarray) -> np.ndarray:
+        planes, step = planes_of(frame)
+        codes = planes
+        if planes.dtype != np.uint8:
+            codes = np.empty(planes.shape, np.uint8)
+            in_bands(kernels.to_codes, planes.shape[1], planes, codes)
+        out = np.empty(self.shape, np.float32)
+        tables = self.rows, self.columns * step, self.level, self.share, self.scale
+        in_bands(kernels.cell_histograms, len(out), codes, *tables, out)
+        return out

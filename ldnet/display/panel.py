@@ -1,0 +1,177 @@
+"""The LCD: spread, compensation, clipping and leakage."""
+
+from pathlib import Path
+
+import torch
+from torch import Tensor
+
+from ldnet.base.errors import InputError
+from ldnet.display.driver import Driver
+from ldnet.display.grids import Bilinear, Constants, centres
+from ldnet.display.layout import Layout
+from ldnet.display.spec import PanelSpec
+from ldnet.display.spread import Spread
+from ldnet.display.transfer import Transfer
+
+DARK = 1e-9
+"""Compensation divides by no less backlight than this."""
+
+_STRIP_PIXELS = 2**16
+
+
+class Panel(Constants):
+    """Turns an image and LED duties into what the viewer sees. Batched, differentiable, and on any device.
+
+    With target light x, backlight B and leakage ε, the LC is set to the transmittance
+
+        plain          T = clip(x / B, 0, 1)
+        leakage-aware  T = clip((x / B − ε) / (1 − ε), 0, 1)
+
+    and the viewer sees the light εB + (1 − ε) B T. Images are (N, 3, H, W) signal, and duties are (N, L).
+    `believed` is the spread that compensation assumes: the true one, unless the panel file says otherwise.
+    """
+
+    def __init__(
+        self,
+        spec: PanelSpec,
+        layout: Layout,
+        spread: Spread,
+        *,
+        cells: tuple[int, int],
+        transfer: Transfer,
+        lc_response: Transfer,
+        leakage: Tensor,
+        believed: Spread,
+        folder: Path,
+    ) -> None:
+        super().__init__()
+        self.spec, self.layout, self.cells = spec, layout, cells
+        self.folder = folder
+        """Where the spec's relative paths start."""
+        self.name, self.height, self.width = spec.name, spec.height_px, spec.width_px
+        self.grid, self.led_count = layout.grid, len(layout)
+        self.peak_nits, self.is_hdr = spec.peak_nits, spec.transfer.curve == "pq"
+        self.transfer, self.lc_response = transfer, lc_response
+        self.driver = Driver(spec.driver, layout)
+        self.leakage = self.constant(leakage)
+        """A scalar, or an (H, W) map."""
+        pixels = centres(self.height, self.height), centres(self.width, self.width)
+        self.spread, self.believed = spread, believed
+        self._to_pixels, self._belief_to_pixels = (
+            Bilinear(spread.points, pixels),
+            Bilinear(self.believed.points, pixels),
+        )
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether each sub-pixel is compensated exactly and on its own, so that the shown light has a closed form."""
+        return self.believed is self.spread and self.spec.lc_bits is None and not self.spec.keep_hue
+
+    def backlight(self, leds: Tensor) -> Tensor:
+        """(N, 1, H, W) light behind the LC."""
+        self._check_leds(leds)
+        return self._to_pixels(_not_negative(self.spread(self.driver.emitted(leds))))[:, None]
+
+    def believed_samples(self, leds: Tensor) -> Tensor:
+        """(N, y, x) backlight that compensation assumes, at the points of `believed`."""
+        self._check_leds(leds)
+        return _not_negative(self.believed(self.driver.emitted(leds)))
+
+    def forward(self, image: Tensor, leds: Tensor) -> Tensor:
+        """(N, 3, H, W) signal that the viewer sees."""
+        self.check_image(image, leds)
+        backlight = self.backlight(leds)
+        believed = backlight if self.believed is self.spread else self._believed_backlight(leds)
+        strips = zip(
+            *(self._strips(each, leds) for each in (image, backlight, believed, self._leakage_map)), strict=True
+        )
+        return torch.cat([self._shown(*strip) for strip in strips], -2)
+
+    def drive(self, image: Tensor, leds: Tensor) -> Tensor:
+        """(N, 3, H, W) signal that the LC is sent."""
+        self.check_image(image, leds)
+        strips = zip(
+            *(self._strips(each, leds) for each in (image, self._believed_backlight(leds), self._leakage_map)),
+            strict=True,
+        )
+        return torch.cat([self._drive(self._transmittance(self.transfer.to_light(x), b, e)) for x, b, e in strips], -2)
+
+    def shown_by_drive(self, drive: Tensor, leds: Tensor) -> Tensor:
+        """The signal seen when the LC is sent `drive`, however that was computed."""
+        self.check_image(drive, leds)
+        return self.transfer.to_signal(_through(self.lc_response.to_light(drive), self.backlight(leds), self.leakage))
+
+    def ideal_light(self, light: Tensor, backlight: Tensor, leakage: Tensor) -> Tensor:
+        """Shown light under exact compensation. It has no division, so its gradient is finite with LEDs off."""
+        passed = torch.where(light > backlight, backlight, light)
+        leaked = leakage * backlight
+        if self.spec.compensation == "plain":
+            return leaked + (1 - leakage) * passed
+        return torch.where(leaked > passed, leaked, passed)
+
+    def check_image(self, image: Tensor, leds: Tensor | None = None) -> None:
+        if not isinstance(image, Tensor) or not image.is_floating_point():
+            raise InputError("images must be a float tensor of signal in [0, 1]; ldnet.read_image gives one.")
+        if image.ndim != 4 or image.shape[1:] != (3, self.height, self.width):
+            raise InputError(
+                f"panel '{self.name}' takes images of shape (N, 3, {self.height}, {self.width}), not "
+                f"{tuple(image.shape)}. ldnet.read_image(path, panel)[None] gives one."
+            )
+        if leds is not None and leds.ndim == 2 and len(leds) != len(image) and 1 not in (len(leds), len(image)):
+            raise InputError(f"there are {len(image)} images but {len(leds)} rows of duties.")
+
+    def check_signal(self, image: Tensor) -> None:
+        """Catch the usual slips, NaN and codes up to 255. Rounding just outside [0, 1] passes."""
+        least, most = image.aminmax()
+        if not -0.25 <= least <= most <= 1.25:
+            raise InputError(f"images must hold signal in [0, 1], but this runs from {least:g} to {most:g}.")
+
+    def extra_repr(self) -> str:
+        return f"{self.name}: {self.height}×{self.width} pixels, {self.led_count} LEDs"
+
+    def _shown(self, image: Tensor, backlight: Tensor, believed: Tensor, leakage: Tensor) -> Tensor:
+        light = self.transfer.to_light(image)
+        if self.is_ideal:
+            return self.transfer.to_signal(self.ideal_light(light, backlight, leakage))
+        transmittance = self._transmittance(light, believed, leakage)
+        if self.spec.lc_bits:  # gradients pass straight through the rounding
+            rounded = self.lc_response.to_light(self._drive(transmittance.detach()))
+            transmittance = rounded + (transmittance - transmittance.detach())
+        return self.transfer.to_signal(_through(transmittance, backlight, leakage))
+
+    def _transmittance(self, light: Tensor, believed: Tensor, leakage: Tensor) -> Tensor:
+        if self.spec.keep_hue:  # dim all channels alike, until the brightest no longer clips
+            believed = torch.maximum(believed, light.amax(-3, keepdim=True))
+        ratio = light / believed.clamp_min(DARK)
+        return (ratio if self.spec.compensation == "plain" else (ratio - leakage) / (1 - leakage)).clamp(0, 1)
+
+    def _drive(self, transmittance: Tensor) -> Tensor:
+        signal = self.lc_response.to_signal(transmittance)
+        top = 2**self.spec.lc_bits - 1 if self.spec.lc_bits else None
+        return (signal * top).round() / top if top else signal
+
+    def _believed_backlight(self, leds: Tensor) -> Tensor:
+        return self._belief_to_pixels(self.believed_samples(leds))[:, None]
+
+    @property
+    def _leakage_map(self) -> Tensor:
+        return self.leakage if self.leakage.ndim else self.leakage.expand(self.height, 1)
+
+    def _strips(self, values: Tensor, leds: Tensor) -> tuple[Tensor, ...]:
+        """On a CPU, strips of rows keep temporaries in the cache and out of memory."""
+        return values.split(max(1, _STRIP_PIXELS // self.width) if leds.is_cpu else self.height, -2)
+
+    def _check_leds(self, leds: Tensor) -> None:
+        if leds.ndim != 2 or leds.shape[1] != self.led_count:
+            raise InputError(
+                f"panel '{self.name}' takes duties of shape (N, {self.led_count}), not {tuple(leds.shape)}."
+            )
+
+
+def _through(transmittance: Tensor, backlight: Tensor, leakage: Tensor) -> Tensor:
+    return backlight * (leakage + (1 - leakage) * transmittance)
+
+
+def _not_negative(light: Tensor) -> Tensor:
+    """Drop the rounding noise of a factored LSF below zero, and keep the gradient of the linear map."""
+    return light - light.detach().clamp_max(0)

@@ -1,0 +1,177 @@
+"""The linear part of the panel: LED duties to backlight on a grid of sample points, B = A v.
+
+Each LED's LSF is divided by the all-on sum, so all-on gives 1 everywhere (Schmidt 2022, eq. 2.15). Between sample
+points the backlight is bilinear.
+"""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ldnet.base.errors import InputError
+from ldnet.display.banded import BandedMatrix
+from ldnet.display.grids import Bilinear, Constants, Points, brackets
+
+_DENSE_ENTRIES = 2**24
+
+
+class Spread(Constants, ABC):
+    def __init__(self, points: Points, led_count: int) -> None:
+        super().__init__()
+        self.points, self.led_count = points, led_count
+        self.shape = len(points[0]), len(points[1])
+
+    @abstractmethod
+    def forward(self, leds: Tensor) -> Tensor:
+        """A v: (N, L) to (N, y, x)."""
+
+    @abstractmethod
+    def adjoint(self, values: Tensor) -> Tensor:
+        """Aᵀ b: (N, y, x) to (N, L)."""
+
+    @abstractmethod
+    def entries(self, rows: np.ndarray, columns: np.ndarray, leds: np.ndarray) -> np.ndarray:
+        """Entries of A by the point's row and column and the LED's index, which broadcast."""
+
+    def influence(self, y: np.ndarray, x: np.ndarray, leds: np.ndarray) -> np.ndarray:
+        """The share of all-on light that `leds` give at pixel coordinates `y`, `x`; the three broadcast."""
+        (top, bottom, down), (left, right, across) = brackets(self.points[0], y), brackets(self.points[1], x)
+        total = np.zeros(np.broadcast_shapes(np.shape(y), np.shape(x), np.shape(leds)))
+        for rows, row_weight in ((top, 1 - down), (bottom, down)):
+            for columns, column_weight in ((left, 1 - across), (right, across)):
+                if np.any(row_weight * column_weight):
+                    total += row_weight * column_weight * self.entries(rows, columns, leds)
+        return total
+
+    def at(self, points: Points) -> "Spread":
+        """The same backlight, read at other points."""
+        same = all(
+            len(a) == len(b) and np.allclose(a, b, rtol=0, atol=1e-9) for a, b in zip(points, self.points, strict=True)
+        )
+        return self if same else self._moved(points)
+
+    def sketch(self, points: Points) -> "Spread":
+        """A cheaper `at`, which may be off by about a thousandth."""
+        return self.at(points)
+
+    def _moved(self, points: Points) -> "Spread":
+        return _Interpolated(self, points)
+
+
+class _Interpolated(Spread):
+    def __init__(self, source: Spread, points: Points) -> None:
+        super().__init__(points, source.led_count)
+        self.source, self.bilinear = source, Bilinear(source.points, points)
+
+    def forward(self, leds: Tensor) -> Tensor:
+        return self.bilinear(self.source(leds))
+
+    def adjoint(self, values: Tensor) -> Tensor:
+        return self.source.adjoint(self.bilinear.adjoint(values))
+
+    def entries(self, rows: np.ndarray, columns: np.ndarray, leds: np.ndarray) -> np.ndarray:
+        return self.source.influence(self.points[0][rows], self.points[1][columns], leds)
+
+
+class SeparableSpread(Spread):
+    """LEDs on a lattice, and an LSF that is a short sum of products f(y) g(x). Never forms A.
+
+    `down` is (points down, lattice rows, terms) and `across` is (points across, lattice columns, terms), with the
+    strongest term first. `sites` holds each LED's row-major place on the lattice, which need not be full.
+    """
+
+    def __init__(self, points: Points, down: np.ndarray, across: np.ndarray, sites: np.ndarray) -> None:
+        super().__init__(points, len(sites))
+        self._down, self._across, self._sites = down, across, sites
+        self.lattice, self.terms = (down.shape[1], across.shape[1]), down.shape[2]
+        self.fills_lattice = np.array_equal(sites, np.arange(self.lattice[0] * self.lattice[1]))
+        owners = np.full(self.lattice[0] * self.lattice[1], len(sites))  # an empty site reads a padded zero
+        owners[sites] = np.arange(len(sites))
+        self.sites, self.owners = self.constant(sites), self.constant(owners)
+        self.across = BandedMatrix(across.transpose(1, 2, 0))
+        self.down = BandedMatrix(down.reshape(len(down), 1, -1).transpose(2, 1, 0))
+
+        lit = (owners < len(sites)).reshape(self.lattice).astype(float)
+        self._all_on = down.reshape(len(down), -1) @ np.einsum("ij,xjr->irx", lit, across, optimize=True).reshape(
+            -1, len(across)
+        )
+        _check_lit(self._all_on, points)
+        self.scale = self.constant(1 / self._all_on)
+
+    def forward(self, leds: Tensor) -> Tensor:
+        if not self.fills_lattice:
+            leds = torch.nn.functional.pad(leds, (0, 1)).index_select(1, self.owners)
+        rows = self.across(leds.unflatten(1, self.lattice))  # (N, lattice rows, terms, x)
+        return self.down.from_left(rows.flatten(1, 2)) * self.scale
+
+    def adjoint(self, values: Tensor) -> Tensor:
+        rows = self.down.adjoint_from_left(values * self.scale)
+        leds = self.across.adjoint(rows.unflatten(1, (self.lattice[0], self.terms))).flatten(1)
+        return leds if self.fills_lattice else leds.index_select(1, self.sites)
+
+    def entries(self, rows: np.ndarray, columns: np.ndarray, leds: np.ndarray) -> np.ndarray:
+        lattice_row, lattice_column = np.divmod(self._sites[leds], self.lattice[1])
+        products = np.einsum("...r,...r->...", self._down[rows, lattice_row], self._across[columns, lattice_column])
+        return products / self._all_on[rows, columns]
+
+    def sketch(self, points: Points) -> Spread:
+        strength = np.abs(self._down).max((0, 1)) * np.abs(self._across).max((0, 1))
+        return self._refactored(points, int(np.flatnonzero(strength > 2e-3 * strength[0])[-1]) + 1)
+
+    def _moved(self, points: Points) -> Spread:
+        on_samples = not any(
+            brackets(known, wanted)[2].any() for known, wanted in zip(self.points, points, strict=True)
+        )
+        if on_samples or np.ptp(self._all_on) < 1e-9:  # then interpolating commutes with dividing by all-on
+            return self._refactored(points, self.terms)
+        return super()._moved(points)
+
+    def _refactored(self, points: Points, terms: int) -> Spread:
+        factors = []
+        for factor, known, wanted in zip((self._down, self._across), self.points, points, strict=True):
+            before, after, weight = brackets(known, wanted)
+            factors.append((factor[before] + (factor[after] - factor[before]) * weight[:, None, None])[..., :terms])
+        return SeparableSpread(points, factors[0], factors[1], self._sites).to(self.scale.device)
+
+
+class MatrixSpread(Spread):
+    """Any LSF for each LED, as a SciPy sparse (points, L) matrix of luminances. A small one is held dense."""
+
+    def __init__(self, points: Points, luminances: Any) -> None:
+        super().__init__(points, luminances.shape[1])
+        all_on = np.asarray(luminances.sum(1, dtype=np.float64)).ravel()
+        _check_lit(all_on.reshape(self.shape), points)
+        self._matrix = luminances.multiply((1 / all_on[:, None]).astype(np.float32)).tocsr()
+        self.is_dense = len(all_on) * self.led_count <= _DENSE_ENTRIES
+        self.matrix = self.constant(self._matrix.toarray() if self.is_dense else _sparse_tensor(self._matrix))
+        if not self.is_dense:
+            self.transposed = self.constant(_sparse_tensor(self._matrix.T.tocsr()))
+
+    def forward(self, leds: Tensor) -> Tensor:
+        return (leds @ self.matrix.T if self.is_dense else (self.matrix @ leds.T).T).unflatten(1, self.shape)
+
+    def adjoint(self, values: Tensor) -> Tensor:
+        return values.flatten(1) @ self.matrix if self.is_dense else (self.transposed @ values.flatten(1).T).T
+
+    def entries(self, rows: np.ndarray, columns: np.ndarray, leds: np.ndarray) -> np.ndarray:
+        points, leds = np.broadcast_arrays(rows * self.shape[1] + columns, leds)
+        return np.asarray(self._matrix[points.ravel(), leds.ravel()]).reshape(points.shape)
+
+
+def _sparse_tensor(matrix: Any) -> Tensor:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sparse ")
+        return torch.sparse_csr_tensor(matrix.indptr, matrix.indices, matrix.data, matrix.shape, dtype=torch.float32)
+
+
+def _check_lit(all_on: np.ndarray, points: Points) -> None:
+    if not all_on.min() > 1e-4 * all_on.max():
+        row, column = np.unravel_index(all_on.argmin(), all_on.shape)
+        raise InputError(
+            f"no LED lights the spot at y={points[0][row]:.0f}, x={points[1][column]:.0f}: the LSF is too narrow "
+            "for the LED pitch, or LEDs are missing there."
+        )
