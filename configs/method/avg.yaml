@@ -1,0 +1,7 @@
+summary: Each zone's mean
+dimmer: zones.Average
+options:
+  gray: max_rgb   # max_rgb or luma
+  domain: light   # light or signal
+  gain: 1.0   # multiplies every duty
+sweep: {gain: [1.5, 2.5, 4, 8, 16]}

@@ -1,0 +1,6 @@
+summary: The convolutional autoencoder of Jo et al. (2020)
+dimmer: learned.Cnn
+options:
+  checkpoint: null   # null takes the shipped one for the panel
+  other_panel: false   # accept a checkpoint that was trained for another panel
+sweep: {}

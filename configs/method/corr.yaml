@@ -1,0 +1,7 @@
+summary: The mean, corrected towards the peak (Zhou et al. 2024)
+dimmer: zones.Correction
+options:
+  gray: luma   # max_rgb or luma
+  domain: signal   # light or signal
+  gain: 1.0   # multiplies every duty
+sweep: {gain: [0.8, 1.3, 1.8, 2.5, 4]}

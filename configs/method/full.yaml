@@ -1,0 +1,4 @@
+summary: All LEDs on, as without dimming
+dimmer: zones.Full
+options: {}
+sweep: {}

@@ -1,0 +1,7 @@
+summary: Peak and mean after the inverse of the cumulative histogram (Zhou et al. 2024)
+dimmer: zones.InverseMapping
+options:
+  gray: luma   # max_rgb or luma
+  domain: signal   # light or signal
+  gain: 1.0   # multiplies every duty
+sweep: {gain: [1.5, 2.5, 4, 8, 16]}

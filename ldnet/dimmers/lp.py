@@ -1,0 +1,26 @@
+"""`lp`: the least power that keeps the floor, whatever becomes of darker pixels."""
+
+import warnings
+
+import torch
+from torch import Tensor
+
+from ldnet.base.errors import LimitWarning
+from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.least_power import LeastPower
+from ldnet.dimmers.limits import LimitOptions
+from ldnet.display.condenser import Frames, arrays_of
+from ldnet.display.panel import Panel
+
+
+class LinearProgram(Dimmer):
+    def __init__(self, name: str, panel: Panel, options: LimitOptions) -> None:
+        super().__init__(name, panel, options)
+        self.program = LeastPower(panel)
+
+    def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:
+        """The program holds the floor pixel by pixel, so the guard's coarser patches would only add power."""
+        leds = torch.stack([self.program(frame, self.limits.pixel_floor) for frame in arrays_of(frames)])
+        if self.options.max_power and (self.panel.driver.power(leds) > self.options.max_power + 1e-6).any():
+            warnings.warn(self.limits.conflict(), LimitWarning, stacklevel=2)
+        return leds

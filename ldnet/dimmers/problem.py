@@ -1,0 +1,124 @@
+"""One frame's optimisation problem, as the smooth function that L-BFGS-B sees."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from scipy import sparse
+from torch import Tensor
+
+from ldnet.display.cell_error import CellError
+from ldnet.display.guard import Guard
+from ldnet.display.panel import Panel
+from ldnet.display.spread import Spread
+
+_NEGLIGIBLE = 1e-10  # an MSE of 100 dB
+
+
+class Problem:
+    """The augmented Lagrangian over the duties of the driver's channels, divided by a recent value of the objective.
+
+    `floor` is the guard with its (1, y, x) targets. `options` gives `power_weight` and `max_power`.
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        spread: Spread,
+        error: CellError,
+        splines: Tensor,
+        options: Any,
+        floor: tuple[Guard, Tensor] | None,
+    ) -> None:
+        driver, count = panel.driver, panel.led_count
+        self.panel, self.spread, self.error, self.splines, self.floor = panel, spread, error, splines, floor
+        self.lower, self.upper = (limit.cpu().double().numpy() for limit in (driver.lower, driver.upper))
+        self.price = np.full(count, options.power_weight * driver.boost / count)
+        self.correction = np.zeros(count)
+
+        self.rows, self.least = driver.ratio_matrix(), np.zeros(len(driver.pairs))
+        """Besides the floor, rows · duties ≥ least."""
+        if options.max_power is not None:
+            weight = np.sqrt(count)  # gives the row about the length of the others
+            self.rows = sparse.vstack([self.rows, np.full((1, count), -weight * driver.boost / count)], format="csr")
+            self.least = np.append(self.least, -weight * options.max_power)
+        self.row_multipliers = np.zeros(len(self.least))
+        self.floor_multipliers = splines.new_zeros(())
+        self.scale, self.stiffness = 1.0, 30 / count
+
+    def __call__(self, channels: np.ndarray) -> tuple[float, np.ndarray]:
+        leds = channels[self.panel.driver.channels]
+        value, gradient = self.on_cells(leds)
+        value, gradient = (value + self.correction @ leds) / self.scale, (gradient + self.correction) / self.scale
+        if self.floor or len(self.least):
+            corners, rows = self._pressures(leds)
+            value += (float(corners.square().sum(dtype=torch.float64)) + rows @ rows) * self.stiffness / 2
+            gradient -= self._pull(corners, rows) * self.stiffness
+        return value, self._per_channel(gradient)
+
+    def on_cells(self, leds: np.ndarray) -> tuple[float, np.ndarray]:
+        """The objective and its gradient, from the splines."""
+        boost = self.panel.driver.boost
+        value, slope, _ = self.error(self.splines, self.spread(self._tensor(leds * boost)))
+        gradient = self.spread.adjoint(slope)[0].cpu().double().numpy() * (boost / slope.numel())
+        return float(value.mean(dtype=torch.float64)) + self.price @ leds, gradient + self.price
+
+    def on_pixels(self, image: Tensor, leds: np.ndarray) -> tuple[float, np.ndarray]:
+        """The same from the panel model at full resolution."""
+        with torch.inference_mode(False), torch.enable_grad():
+            duties, image = self._tensor(leds).requires_grad_(), image.to(torch.float32, copy=True)
+            error = (self.panel(image, duties) - image).square().mean()
+            (gradient,) = torch.autograd.grad(error, duties)
+        return error.item() + self.price @ leds, gradient[0].cpu().double().numpy() + self.price
+
+    def correct(self, image: Tensor, channels: np.ndarray) -> float:
+        """Tilt the cells' objective so that its gradient here is that of the pixels.
+
+        Returns a value that no feasible duties fall below if the problem is convex: the least that the Lagrangian's
+        tangent plane takes within the duties' range.
+        """
+        leds = channels[self.panel.driver.channels]
+        value, gradient = self.on_pixels(image, leds)
+        self.correction = gradient - self.on_cells(leds)[1]
+        unit = self.stiffness * self.scale
+        corners, rows = self._lacks(leds)
+        value += unit * (float((self.floor_multipliers * corners).sum()) + self.row_multipliers @ rows)
+        slope = self._per_channel(gradient - unit * self._pull(self.floor_multipliers, self.row_multipliers))
+        return value + float(slope @ (np.where(slope > 0, self.lower, self.upper) - channels))
+
+    def rescale(self, channels: np.ndarray) -> float:
+        """Make the objective about 1 here, so that tolerances are relative, and return its value."""
+        scale = max(self.on_cells(channels[self.panel.driver.channels])[0], _NEGLIGIBLE)
+        self.floor_multipliers = self.floor_multipliers * (self.scale / scale)
+        self.row_multipliers *= self.scale / scale
+        self.scale = scale
+        return scale
+
+    def update_multipliers(self, channels: np.ndarray) -> float:
+        """One step of the method of multipliers. Returns the most that any constraint lacks."""
+        leds = channels[self.panel.driver.channels]
+        corners, rows = self._pressures(leds)
+        self.floor_multipliers, self.row_multipliers, self.stiffness = corners / 3, rows / 3, self.stiffness * 3
+        corners, rows = self._lacks(leds)
+        return max(float(corners.max()), float(rows.max(initial=0)))
+
+    def _lacks(self, leds: np.ndarray) -> tuple[Tensor, np.ndarray]:
+        corners = self.floor[1] - self.floor[0].light(self._tensor(leds)) if self.floor else self.splines.new_zeros(())
+        return corners, self.least - self.rows @ leds
+
+    def _pressures(self, leds: np.ndarray) -> tuple[Tensor, np.ndarray]:
+        """Multipliers are held in units of the stiffness, so they add to the lack."""
+        corners, rows = self._lacks(leds)
+        return (corners + self.floor_multipliers).relu(), (rows + self.row_multipliers).clip(0)
+
+    def _pull(self, corners: Tensor, rows: np.ndarray) -> np.ndarray:
+        pull = rows @ self.rows if len(rows) else np.zeros(len(self.price))
+        if self.floor:
+            pull = pull + self.floor[0].spread.adjoint(corners)[0].cpu().numpy() * self.panel.driver.boost
+        return pull
+
+    def _per_channel(self, gradient: np.ndarray) -> np.ndarray:
+        return np.bincount(self.panel.driver.channels, gradient, len(gradient))
+
+    def _tensor(self, leds: np.ndarray) -> Tensor:
+        return torch.tensor(leds[None], dtype=torch.float32, device=self.splines.device)

@@ -1,0 +1,106 @@
+"""`solver`: minimises MSE + power_weight × power through the panel model, subject to every limit.
+
+L-BFGS-B works on the cells' error splines. The floor, the neighbour ratio and the cap are linear constraints, held by
+an augmented Lagrangian. The guard then closes what little they still lack.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import torch
+from pydantic import Field
+from scipy import optimize
+from threadpoolctl import ThreadpoolController
+from torch import Tensor
+
+from ldnet.base.schema import Count, NonNegative, Positive
+from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.limits import LimitOptions
+from ldnet.dimmers.problem import Problem
+from ldnet.display.cell_error import CellError
+from ldnet.display.condenser import Frames, HistogramCondenser, as_image, cell_centres
+from ldnet.display.panel import Panel
+
+_FEASIBLE = 3e-4  # light that a constraint may still lack when the guard takes over
+_LAGRANGE_ROUNDS = 14
+
+
+class SolverOptions(LimitOptions):
+    power_weight: NonNegative
+    tolerance: Positive
+    max_iterations: Count
+    refine: Annotated[int, Field(ge=0, le=20)]
+    bound: bool
+
+
+@dataclass
+class Run:
+    """How one frame's optimisation went."""
+
+    problem: Problem
+    leds: np.ndarray
+    iterations: int = 0
+    converged: bool = False
+
+
+class Solver(Dimmer):
+    Options = SolverOptions
+
+    def __init__(self, name: str, panel: Panel, options: SolverOptions) -> None:
+        super().__init__(name, panel, options)
+        self.histograms = HistogramCondenser(panel, 256)
+        self.error = CellError(panel, 256, knots=97, darkest=1e-5)
+        self.spread = panel.spread.at(cell_centres(panel))
+        self._blas = ThreadpoolController()
+        self._last: Run | None = None
+
+    @property
+    def is_convex(self) -> bool:
+        """Behind a curve the error in signal is not convex, and rounding makes any problem discrete."""
+        return self.panel.transfer.is_linear and self.panel.is_ideal and self.panel.driver.steps is None
+
+    def propose(self, frames: Frames, targets: Tensor | None) -> Tensor:
+        rows = []
+        for index, splines in enumerate(self.error.splines(self.histograms(frames)).split(1)):
+            floor = None if targets is None else (self.limits.guard, targets[index : index + 1])
+            problem = Problem(self.panel, self.spread, self.error, splines, self.options, floor)
+            self._last = run = Run(problem, 0.7 * problem.upper + 0.3 * problem.lower)
+            self._minimise(run, self.options.tolerance)
+            for _ in range(self.options.refine):
+                problem.correct(as_image(frames)[index : index + 1], run.leds)
+                self._minimise(run, self.options.tolerance)
+            rows.append(run.leds[self.panel.driver.channels])
+        return torch.tensor(np.stack(rows))
+
+    def diagnose(self, image: Tensor, leds: Tensor) -> dict[str, float]:
+        """Iterations, convergence and, on a convex problem, `gap_db`: the most by which any duties can beat `leds`."""
+        run = self._last
+        assert run is not None, "call the solver first"
+        report = {"iterations": float(run.iterations), "converged": float(run.converged)}
+        if self.is_convex and self.options.bound:
+            reached, lowest = run.problem.on_pixels(image, leds[0].cpu().double().numpy())[0], 0.0
+            for _ in range(4):  # the bound is tight only at the optimum on pixels, so go there
+                lowest = max(lowest, run.problem.correct(image, run.leds))
+                if reached <= lowest * 1.001 + 1e-10:
+                    break
+                self._minimise(run, 1e-12)
+            report["gap_db"] = max(0.0, 10 * math.log10(max(reached, 1e-10) / max(lowest, 1e-10)))
+        return report
+
+    def _minimise(self, run: Run, tolerance: float) -> None:
+        problem, budget = run.problem, run.iterations + self.options.max_iterations
+        bounds = optimize.Bounds(problem.lower, problem.upper)
+        with self._blas.limit(limits=1, user_api="blas"):  # SciPy's threads would fight torch's
+            for _ in range(_LAGRANGE_ROUNDS):
+                before = problem.rescale(run.leds)
+                settings = {"maxiter": budget - run.iterations, "ftol": tolerance, "gtol": 1e-9, "maxcor": 10}
+                result = optimize.minimize(
+                    problem, run.leds, jac=True, method="L-BFGS-B", bounds=bounds, options=settings
+                )
+                run.leds, run.iterations = result.x, run.iterations + result.nit
+                settled = problem.rescale(run.leds) > 0.3 * before  # else the tolerance was relative to a stale scale
+                run.converged = problem.update_multipliers(run.leds) < _FEASIBLE and settled and result.status != 1
+                if run.converged or run.iterations >= budget:
+                    return

@@ -1,0 +1,114 @@
+"""Methods that set each LED from the pixels of its own zone: `full`, `max`, `avg`, `corr`, `imf` and `hsia`."""
+
+from typing import Any, Literal
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ldnet.base.schema import NonNegative, Positive
+from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.limits import LimitOptions
+from ldnet.dimmers.statistics import Gray, Moments, gray_plane, light_of, moments
+from ldnet.display.condenser import Frames, PeakCondenser, arrays_of
+from ldnet.display.grids import block_edges
+from ldnet.display.panel import Panel
+
+
+class Heuristic(Dimmer):
+    """A method that knows nothing of the spread. It names the light it wants of each LED, relative to all-on."""
+
+    def __init__(self, name: str, panel: Panel, options: Any) -> None:
+        super().__init__(name, panel, options)
+        self.zones = panel.layout.zone_rows()
+
+    def propose(self, frames: Frames, targets: Tensor | None) -> Tensor:
+        return torch.tensor(np.stack([self.wanted(frame) for frame in arrays_of(frames)]) / self.panel.driver.boost)
+
+    def wanted(self, frame: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def by_zone(self, plane: np.ndarray) -> Moments:
+        return moments(plane, self.zones, self.panel.led_count)
+
+
+class Full(Heuristic):
+    def wanted(self, frame: np.ndarray) -> np.ndarray:
+        return np.ones(self.panel.led_count)
+
+
+class ZoneOptions(LimitOptions):
+    gray: Gray
+    domain: Literal["light", "signal"]
+    """Whether the rule works on light, or on signal whose result is then turned into light."""
+    gain: Positive
+
+
+class ZoneRule(Heuristic):
+    Options = ZoneOptions
+
+    def wanted(self, frame: np.ndarray) -> np.ndarray:
+        transfer, in_light = self.panel.transfer, self.options.domain == "light"
+        level = self.rule(gray_plane(frame, self.options.gray, transfer if in_light else None)).clip(0, 1)
+        return self.options.gain * (level if in_light else light_of(level, transfer))
+
+    def rule(self, plane: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Max(ZoneRule):
+    def __init__(self, name: str, panel: Panel, options: ZoneOptions) -> None:
+        super().__init__(name, panel, options)
+        self.peaks = None
+        if panel.grid and options.gray == "max_rgb":
+            self.peaks = PeakCondenser(
+                block_edges(panel.height, panel.grid[0]), block_edges(panel.width, panel.grid[1])
+            )
+
+    def wanted(self, frame: np.ndarray) -> np.ndarray:
+        """The curve rises, so only each zone's peak needs turning into light."""
+        peaks = self.peaks.of_frame(frame).ravel() if self.peaks else self.rule(gray_plane(frame, self.options.gray))
+        return self.options.gain * light_of(peaks, self.panel.transfer)
+
+    def rule(self, plane: np.ndarray) -> np.ndarray:
+        return self.by_zone(plane).peak
+
+
+class Average(ZoneRule):
+    def rule(self, plane: np.ndarray) -> np.ndarray:
+        return self.by_zone(plane).mean
+
+
+class Correction(ZoneRule):
+    """mean + (d + d² / 256) / 2 in 8-bit codes, where d = peak − mean (Zhou et al. 2024, eq. 4)."""
+
+    def rule(self, plane: np.ndarray) -> np.ndarray:
+        peak, mean, _ = self.by_zone(plane)
+        return mean + 0.5 * (peak - mean + (peak - mean) ** 2 * 255 / 256)
+
+
+class InverseMapping(ZoneRule):
+    """0.9 peak + 0.1 mean, after the inverse of the frame's cumulative histogram (Zhou et al. 2024, eq. 5)."""
+
+    def rule(self, plane: np.ndarray) -> np.ndarray:
+        codes = np.rint(plane.clip(0, 1) * 255).astype(np.uint8)
+        cumulative = np.bincount(codes.ravel(), minlength=256).cumsum()
+        inverse = np.searchsorted(cumulative * 255, np.arange(256) * codes.size) / 255
+        peak, mean, _ = self.by_zone(inverse.astype(np.float32)[codes])
+        return 0.9 * peak + 0.1 * mean
+
+
+class HsiaOptions(ZoneOptions):
+    edge_deviation: NonNegative
+    edge_gain: NonNegative
+
+
+class Hsia(ZoneRule):
+    """After Hsia et al. (2013): the mean, plus a multiple of the standard deviation where that marks an edge."""
+
+    Options = HsiaOptions
+
+    def rule(self, plane: np.ndarray) -> np.ndarray:
+        _, mean, mean_square = self.by_zone(plane)
+        deviation = np.sqrt((mean_square - mean**2).clip(0))
+        return mean + self.options.edge_gain * deviation * (deviation > self.options.edge_deviation)
