@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from ldnet.display.panel import Panel
 
-__all__ = ["fit_frame", "read_frame", "read_image", "to_tensor", "write_image"]
+__all__ = ["fit_frame", "for_panel", "read_frame", "read_image", "to_tensor", "write_image"]
 
 
 def read_image(
@@ -54,6 +54,11 @@ def read_frame(
     else:
         frame = to_signal(fit_frame(frame, panel.height, panel.width, fit), colours, panel)
     return np.ascontiguousarray(frame)
+
+
+def for_panel(frame: np.ndarray, panel: Panel) -> np.ndarray:
+    """An SDR frame as the panel's signal: itself, or on an HDR panel float32 PQ codes."""
+    return to_signal(frame, Colours(), panel)
 
 
 def to_tensor(frame: np.ndarray) -> torch.Tensor:

@@ -204,12 +204,10 @@ def _beside(folder: Path, name: str) -> Path:
 
 
 def _expand(folder: Path, names: list[str]) -> list[Path]:
-    """Only `*` is a wildcard, so that brackets in a name stay text."""
+    """Only `*` in the last part is a wildcard, so that brackets in a name stay text."""
     files = []
     for name in names:
-        pattern = "*".join(map(glob.escape, name.replace("\\", "/").split("*")))
-        found = (
-            sorted(glob.glob(pattern, root_dir=folder), key=lambda x: natural_key(Path(x))) if "*" in name else [name]
-        )
-        files += [_beside(folder, each) for each in found]
+        path = _beside(folder, name)
+        pattern = "*".join(map(glob.escape, path.name.split("*")))
+        files += sorted(path.parent.glob(pattern), key=natural_key) if "*" in path.name else [path]
     return files

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from ldnet.base.files import shipped
 from ldnet.base.yaml_files import parse_yaml
 
+COMMON_OPTIONS = "floor", "mask", "mask_floor", "max_power", "temporal"
+
 
 class Method(NamedTuple):
     summary: str

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ldnet.base.errors import InputError, unknown
 from ldnet.base.files import PathLike
@@ -11,6 +11,17 @@ from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.catalogue import methods
 from ldnet.display.panel import Panel
 from ldnet.networks.headers import read_header
+
+
+class Choice(NamedTuple):
+    """A method as the user asked for it, and what results call it."""
+
+    label: str
+    method: str
+    options: dict[str, Any]
+
+    def load(self, panel: Panel, **changes: Any) -> Dimmer:
+        return load_dimmer(self.method, panel, **self.options | changes)
 
 
 def load_dimmer(method: PathLike, panel: Panel, **options: Any) -> Dimmer:

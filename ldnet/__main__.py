@@ -1,0 +1,3 @@
+from ldnet.cli.main import run
+
+run()

@@ -1,0 +1,48 @@
+"""A command's output folder: its settings, and the rule that earlier results are never overwritten unasked."""
+
+import shutil
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ldnet.base.errors import InputError
+from ldnet.base.yaml_files import parse_yaml, write_yaml
+
+RESULTS_VERSION = 1
+
+_NOT_PART_OF_THE_RESULT = {"out", "overwrite", "resume", "progress"}
+
+
+@contextmanager
+def claim(
+    command: str, settings: Mapping[str, Any], products: Collection[str], free: Collection[str] = ()
+) -> Iterator[Path]:
+    """Yield the folder `settings["out"]`, ready for the files and folders named in `products`.
+
+    What an unfinished run with the same settings left there is kept, so that the command can go on from it. With
+    `resume`, that holds for a finished run too, and the settings in `free` may differ.
+    """
+    out = Path(settings["out"]).expanduser()
+    record, marker = out / f"{command}-settings.yaml", out / f".{command}-unfinished"
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file, but out= names a folder.")
+    present = [out / name for name in products if (out / name).exists()]
+    if present and settings.get("overwrite"):
+        for path in present:
+            shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+    elif present:
+        if not record.is_file() or not (marker.exists() or settings.get("resume")):
+            raise InputError(f"{present[0]}: exists already. Choose another out=, or pass overwrite=true.")
+        earlier = parse_yaml(record.read_text("utf-8"), record)
+        ignored = _NOT_PART_OF_THE_RESULT | set(free if settings.get("resume") else ())
+        if changed := [key for key in settings if key not in ignored and earlier.get(key) != settings[key]]:
+            raise InputError(
+                f"{out}: holds a run with another '{changed[0]}'. To go on with it use the settings in {record.name}; "
+                "or else choose another out=, or pass overwrite=true."
+            )
+    out.mkdir(parents=True, exist_ok=True)
+    marker.touch()
+    write_yaml(record, {"version": RESULTS_VERSION, **settings})
+    yield out
+    marker.unlink(missing_ok=True)

@@ -1,0 +1,86 @@
+"""The help texts. A command's settings are shown from its config, where each stands once."""
+
+from typing import NamedTuple
+
+from ldnet.base.files import shipped
+
+
+class Command(NamedTuple):
+    job: str
+    paths: str
+    examples: tuple[str, ...]
+
+
+COMMANDS = {
+    "dim": Command(
+        "Dim one image or video",
+        "IMAGE_OR_VIDEO",
+        ("dash.png out=runs/dash", "clip.mp4 method=ssc raisable=3", "frames/%04d.png floor=0.9 lag=true"),
+    ),
+    "bench": Command(
+        "Compare methods, on your images and videos or on the built-in set",
+        "[PATH ...]",
+        ("", "photos panel=jo2020 methods=[max,cnn,solver]", "screens ssc.raisable=3 panel.leakage=0.002"),
+    ),
+    "train": Command(
+        "Train a network on your images and generated screens",
+        "[PATH ...]",
+        (
+            "photos panel=my_panel.yaml out=runs/mine",
+            "datasets/DIV2K panel=jo2020 model=cnn_jo",
+            "screens=shots minutes=5",
+        ),
+    ),
+    "export": Command(
+        "Export ONNX, tables and Verilog",
+        "[IMAGE_OR_FOLDER ...]",
+        ("panel=cluster216 out=runs/deploy", "screens method=ssc simulate=true", "pq_tables=true pq.peak_nits=1000"),
+    ),
+    "calibrate": Command(
+        "Turn luminance measurements into a panel file",
+        "PATH ...",
+        ("maps dark=dark.tif panel=cluster216 out=runs/measured",),
+    ),
+    "design": Command(
+        "Study a backlight, and sweep zone counts and LSF shapes",
+        "[PATH ...]",
+        ("panel=cluster216", "screens panel=my_panel.yaml out=runs/design"),
+    ),
+    "study": Command(
+        "Rerun a study from the papers",
+        "NAME [PATH ...]",
+        ("zhou", "ssc screens panel=cluster216"),
+    ),
+    "speed": Command("Time the fast paths beside their baselines", "", ("", "parts=[frame,ssim]")),
+    "list": Command(
+        "Show panels, methods and checkpoints", "[PANEL_OR_METHOD]", ("", "cluster216 > my_panel.yaml", "ssc")
+    ),
+}
+
+_GRAMMAR = """\
+panel=NAME_OR_FILE picks a panel, and panel.KEY=VALUE changes one key of it.
+METHOD.OPTION=VALUE sets an option of one method, and OPTION=VALUE of every chosen method that has it.
+All methods take floor, mask, mask_floor, max_power and temporal. 'ldnet list METHOD' shows the rest."""
+
+
+def overview() -> str:
+    jobs = "\n".join(f"  {name:<10} {command.job}" for name, command in COMMANDS.items())
+    return (
+        f"LCD local dimming.\n\nusage: ldnet COMMAND [PATH ...] [key=value ...]\n\n{jobs}\n\n"
+        "example:\n  ldnet bench\n\n'ldnet COMMAND --help' shows a command's settings and examples."
+    )
+
+
+def command_help(name: str) -> str:
+    command, config = COMMANDS[name], shipped("configs") / f"{name}.yaml"
+    examples = "\n".join(f"  ldnet {name} {example}".rstrip() for example in command.examples)
+    usage = " ".join(filter(None, ["ldnet", name, command.paths, "[key=value ...]" * config.exists()]))
+    text = f"{command.job}.\n\nusage: {usage}\n\nexamples:\n{examples}"
+    if not config.exists():
+        return text
+    settings = config.read_text("utf-8").split("_self_\n")[-1].strip()
+    if name == "train":
+        recipe = (config.parent / "model" / "ldnet.yaml").read_text("utf-8")
+        settings += "\n\n" + recipe.partition("\n")[2].strip()
+    text += "\n\nsettings and their defaults:\n" + "\n".join(f"  {line}".rstrip() for line in settings.splitlines())
+    return f"{text}\n\n{_GRAMMAR}" if name in ("dim", "bench", "export") else text

@@ -1,0 +1,63 @@
+"""The `ldnet` command: picks the job, and turns failures into short messages and an exit status."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from ldnet import __version__
+from ldnet.base.errors import InputError, LimitWarning, unknown
+from ldnet.cli.help import COMMANDS, command_help, overview
+
+FAILED, MISTAKE, SKIPPED, INTERRUPTED = 1, 2, 3, 130
+
+
+def run() -> None:
+    os.environ.setdefault("THP_MEM_ALLOC_ENABLE", "1")  # huge pages halve the time of torch's work on whole frames
+    sys.exit(main(sys.argv[1:]))
+
+
+def main(arguments: Sequence[str]) -> int:
+    command, *rest = arguments or ["--help"]
+    try:
+        if command in ("-h", "--help", "help"):
+            print(command_help(rest[0]) if rest and rest[0] in COMMANDS else overview())
+        elif command == "--version":
+            print(f"ldnet {__version__}")
+        elif command not in COMMANDS:
+            raise InputError(unknown("command", command, COMMANDS))
+        elif {"-h", "--help"} & set(rest):
+            print(command_help(command))
+        else:
+            return _execute(command, rest)
+    except InputError as error:
+        return _fail(str(error), MISTAKE)
+    except BrokenPipeError:
+        return FAILED
+    except OSError as error:
+        return _fail(f"{error.filename or 'cannot go on'}: {error.strerror or error}.", FAILED)
+    except MemoryError:
+        return _fail("out of memory.", FAILED)
+    except KeyboardInterrupt:
+        return _fail("interrupted. With the same settings and out=, bench and train go on from here.", INTERRUPTED)
+    return 0
+
+
+def _execute(command: str, arguments: list[str]) -> int:
+    """A command's `execute` returns the inputs that it had to skip, if any."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", LimitWarning)
+        warnings.showwarning = _show_warning
+        skipped = import_module(f"ldnet.cli.commands.{command}").execute(arguments)
+    return _fail(f"{len(skipped)} input(s) were skipped; the rest is done.", SKIPPED) if skipped else 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"ldnet: warning: {message}", file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"ldnet: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,83 @@
+"""`ldnet` and `cnn`: a trained network as a dimmer."""
+
+from pathlib import Path
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from ldnet.base.errors import InputError
+from ldnet.base.schema import NonNegative
+from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.limits import LimitOptions
+from ldnet.display.condenser import Frames, HistogramCondenser, as_image
+from ldnet.display.panel import Panel
+from ldnet.networks.checkpoints import load_network, shipped_for
+from ldnet.networks.sensors import LEVELS
+from ldnet.networks.unrolled import GUARD_ROUNDS
+
+
+class LearnedOptions(LimitOptions):
+    checkpoint: Path | None
+    other_panel: bool
+
+
+class Learned(Dimmer):
+    """`core` is free of branches on the data, so that it exports as a graph."""
+
+    Options = LearnedOptions
+
+    def __init__(self, name: str, panel: Panel, options: Any) -> None:
+        super().__init__(name, panel, options)
+        self.checkpoint = options.checkpoint or shipped_for(name, panel, other_panel=options.other_panel)
+        if self.checkpoint is None:
+            if panel.grid is None:
+                raise InputError(
+                    f"{name} needs LEDs on a grid, and those of panel '{panel.name}' are not. Use solver or ssc."
+                )
+            raise InputError(
+                f"no shipped {name} checkpoint was trained for panel '{panel.name}'. Make one with 'ldnet train "
+                f"model={name} panel=...' and name its file as the method, or borrow one with other_panel=true."
+            )
+        self.network = load_network(self.checkpoint, name, panel, other_panel=options.other_panel)
+
+    def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:
+        return self.limits.capped(self.core(self.condense(frames), targets), frames, targets)
+
+    def condense(self, frames: Frames) -> Tensor:
+        """What the network reads."""
+        raise NotImplementedError
+
+    def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
+        """The network and the guard."""
+        raise NotImplementedError
+
+    def guarded(self, leds: Tensor, targets: Tensor | None, rounds: int) -> Tensor:
+        return self.panel.driver.limit(leds) if targets is None else self.limits.guard(leds, targets, rounds)
+
+
+class Cnn(Learned):
+    def condense(self, frames: Frames) -> Tensor:
+        return as_image(frames).to(self.panel.leakage)
+
+    def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
+        return self.guarded(self.network(inputs), targets, rounds=8)  # it knows nothing of the floor
+
+
+class LdnetOptions(LearnedOptions):
+    power_weight: NonNegative
+
+
+class Ldnet(Learned):
+    Options = LdnetOptions
+
+    def __init__(self, name: str, panel: Panel, options: LdnetOptions) -> None:
+        super().__init__(name, panel, options)
+        self.histograms = HistogramCondenser(panel, LEVELS)
+        self.power_weight = self.constant(torch.tensor([options.power_weight]))
+
+    def condense(self, frames: Frames) -> Tensor:
+        return self.histograms(frames)
+
+    def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
+        return self.guarded(self.network(inputs, targets, self.power_weight), targets, GUARD_ROUNDS)

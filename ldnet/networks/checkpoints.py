@@ -1,0 +1,89 @@
+"""Saving and loading networks as safetensors, and telling which panel one was trained for."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.torch
+import torch
+
+from ldnet.base.errors import InputError
+from ldnet.base.files import PathLike, write_bytes
+from ldnet.base.schema import parse
+from ldnet.display.panel import Panel
+from ldnet.networks.headers import Header, read_header, shipped_checkpoints
+from ldnet.networks.jo import JoArchitecture, JoNetwork
+from ldnet.networks.unrolled import Architecture, UnrolledNetwork
+
+Network = JoNetwork | UnrolledNetwork
+
+
+def build_network(model: str, architecture: dict[str, Any], panel: Panel, source: object = "architecture") -> Network:
+    if model == "cnn":
+        return JoNetwork(parse(JoArchitecture, architecture, source), panel)
+    return UnrolledNetwork(parse(Architecture, architecture, source), panel)
+
+
+def save_network(path: Path, network: Network, panel: Panel, training: dict[str, Any]) -> None:
+    header = Header(
+        model="cnn" if isinstance(network, JoNetwork) else "ldnet",
+        architecture=network.architecture.model_dump(),
+        panel=panel.spec.as_dict(),
+        signature=signature(panel),
+        training=training,
+    )
+    weights = {
+        name: value.detach().to("cpu", torch.float32).contiguous() for name, value in network.state_dict().items()
+    }
+    write_bytes(path, safetensors.torch.save(weights, {"ldnet": header.model_dump_json()}))
+
+
+def load_network(path: PathLike, model: str, panel: Panel, *, other_panel: bool = False) -> Network:
+    header = read_header(path)
+    if header.model != model:
+        raise InputError(f"{path}: holds the model '{header.model}', not '{model}'.")
+    with torch.random.fork_rng([]):  # loading leaves the user's random numbers alone
+        network = build_network(model, header.architecture, panel, path)
+    if not other_panel and (differing := differences(header, panel)):
+        raise InputError(
+            f"{path}: was trained for another panel, '{header.panel.get('name')}', which differs from '{panel.name}' "
+            f"in its {', '.join(differing)}. Train one with 'ldnet train', or accept it with other_panel=true."
+        )
+    weights = safetensors.torch.load_file(Path(path).expanduser())
+    if {name: value.shape for name, value in weights.items()} != {n: v.shape for n, v in network.state_dict().items()}:
+        raise InputError(f"{path}: its weights do not fit the architecture that it names.")
+    if not all(value.float().isfinite().all() for value in weights.values()):
+        raise InputError(f"{path}: holds weights that are not finite.")
+    network.load_state_dict(weights)
+    return network.requires_grad_(False).eval()
+
+
+def shipped_for(model: str, panel: Panel, *, other_panel: bool = False) -> Path | None:
+    """The shipped checkpoint for this panel or, with `other_panel`, for the one most like it."""
+    found = {
+        path: differences(header, panel) for path, header in shipped_checkpoints().items() if header.model == model
+    }
+    best = min(found, key=lambda path: (len(found[path]), "transfer curve" in found[path]), default=None)
+    return best if best and (other_panel or not found[best]) else None
+
+
+def differences(header: Header, panel: Panel) -> list[str]:
+    def same(stored: list[float], own: list[float]) -> bool:
+        return len(stored) == len(own) and np.allclose(stored, own, rtol=1e-3, atol=1e-5)
+
+    return [aspect for aspect, own in signature(panel).items() if not same(header.signature.get(aspect, []), own)]
+
+
+def signature(panel: Panel) -> dict[str, list[float]]:
+    """What training depends on. The driver's limits and the controller's belief act after the network."""
+    device = panel.leakage.device
+    pattern = (torch.arange(panel.led_count, device=device) ** 2 % 7 < 2).float()
+    light = panel.spread(pattern[None]).flatten()
+    return {
+        "resolution": [panel.height, panel.width],
+        "zones": list(panel.grid or [panel.led_count]),
+        "light spread": light[torch.linspace(0, len(light) - 1, 23).long()].tolist(),
+        "transfer curve": panel.transfer.most_light(torch.linspace(0.1, 0.9, 5, device=device)).tolist(),
+        "leakage": [panel.leakage.mean().item()],
+        "compensation": [float(panel.spec.compensation == "plain")],
+    }

@@ -1,0 +1,154 @@
+"""`ldnet train`: from files and settings to a trained network."""
+
+import inspect
+import logging
+import shutil
+import time
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import lightning
+import torch
+from lightning.fabric.utilities.exceptions import MisconfigurationException
+
+from ldnet import __version__
+from ldnet.base.errors import InputError, unknown
+from ldnet.base.files import write_json
+from ldnet.base.progress import note
+from ldnet.base.runs import RESULTS_VERSION
+from ldnet.data.panels import vary_panel
+from ldnet.display.panel import Panel
+from ldnet.networks.checkpoints import Network, build_network, load_network, shipped_for
+from ldnet.networks.jo import JoNetwork
+from ldnet.training.datasets import Cache, Cells, Pixels
+from ldnet.training.keeper import LOG, MODEL, STATE, Keeper, StateFiles
+from ldnet.training.objectives import CellObjective, PixelObjective
+from ldnet.training.settings import TrainSettings
+from ldnet.training.sources import Split, split_files
+from ldnet.training.task import Task
+from ldnet.training.views import Views
+
+SUMMARY, CACHE = "training.json", "cache"
+PRODUCTS = MODEL, STATE, LOG, SUMMARY
+
+
+def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path) -> dict[str, Any]:
+    """Train, or go on from the state in `out`. Returns what `training.json` holds."""
+    started = time.monotonic()
+    torch.manual_seed(settings.seed)
+    network, start = _first_network(panel, settings)
+    provenance = {"ldnet": __version__, "init": start, "seed": settings.seed}
+    keeper = Keeper(out, network, panel, provenance)
+    trainer = _trainer(settings, keeper)
+
+    share = settings.data.validation_share
+    photos = split_files(paths, share, settings.seed)
+    screens = split_files([settings.screens] if settings.screens else [], share, settings.seed)
+    for fault in (photos.skipped + screens.skipped) * trainer.is_global_zero:
+        note(f"Skipped {fault}")
+    task, caches = _task(network, panel, photos, screens, settings, out, started)
+    for cache in caches:  # with several processes on a node, the first has done this before the others start
+        cache.fill(progress=settings.progress)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="lightning")  # advice on workers and loggers, which are settings here
+        trainer.fit(task, ckpt_path=out / STATE if (out / STATE).exists() else None)
+
+    summary = {
+        "version": RESULTS_VERSION,
+        **provenance,
+        "parameters": sum(each.numel() for each in network.parameters()),
+        "processes": trainer.world_size,
+        "steps": trainer.global_step,
+        "seconds": round(task.seconds, 1),
+        "best": keeper.best,
+        "train_files": len(photos.train + screens.train),
+        "validation_files": [str(file) for file in photos.validation + screens.validation],
+        "skipped": photos.skipped + screens.skipped,
+    }
+    trainer.strategy.barrier()
+    if trainer.is_global_zero:
+        write_json(out / SUMMARY, summary)
+        shutil.rmtree(out / f".{CACHE}", ignore_errors=True)
+    return summary
+
+
+def _first_network(panel: Panel, settings: TrainSettings) -> tuple[Network, str | None]:
+    """Fresh weights, those of a checkpoint, or the shipped ones for the most similar panel if their shape fits."""
+    fresh = build_network(settings.network, settings.architecture or {}, panel)
+    file = shipped_for(settings.network, panel, other_panel=True) if settings.init == "shipped" else settings.init
+    if file is None:
+        return fresh, None
+    loaded = load_network(file, settings.network, panel, other_panel=True)
+    if settings.init == "shipped" and loaded.architecture != fresh.architecture:
+        return fresh, None
+    return loaded.requires_grad_().train(), Path(file).name
+
+
+def _task(
+    network: Network, panel: Panel, photos: Split, screens: Split, settings: TrainSettings, out: Path, started: float
+) -> tuple[Task, list[Cache]]:
+    data = settings.data
+    part = _crop_of(panel, data.crop_zones) if isinstance(network, JoNetwork) and data.crop_zones else panel
+    zoom = part.width / panel.width
+    training = Views(part, photos.train, screens.train, data, (settings.seed, 0), zoom)
+    held_out = photos.validation or photos.train * (not data.mix.generated), screens.validation
+    validation = Views(part, *held_out, data, (settings.seed, 1), zoom)
+    if isinstance(network, JoNetwork):
+        pixels = Pixels(validation, range(data.validation_views))
+        return Task(PixelObjective(network, part), partial(Pixels, training), pixels, settings, started), []
+
+    folder = Path(data.cache).expanduser() if data.cache else out / f".{CACHE}"
+    views = min(data.views, settings.steps * settings.batch_size)
+    caches = [Cache(training, views, folder), Cache(validation, data.validation_views, folder)]
+    sets = partial(Cells, caches[0], seed=settings.seed), Cells(caches[1], range(caches[1].count), None)
+    return Task(CellObjective(network, panel, settings.goals), *sets, settings, started), caches
+
+
+def _crop_of(panel: Panel, zones: tuple[int, int]) -> Panel:
+    """A smaller panel with the same zones and light spread."""
+    spec = panel.spec
+    if (
+        spec.leds.file
+        or spec.leds.edge
+        or spec.lsf.files
+        or spec.leakage_file
+        or spec.driver.clusters
+        or spec.driver.failed
+    ):
+        raise InputError(
+            f"panel '{panel.name}' is not the same all over, so it cannot be cropped. Set data.crop_zones=null."
+        )
+    assert panel.grid
+    rows, columns = min(zones[0], panel.grid[0]), min(zones[1], panel.grid[1])
+    size = {"height_px": round(rows * panel.layout.pitch[0]), "width_px": round(columns * panel.layout.pitch[1])}
+    return vary_panel(panel, {**size, "leds": {"rows": rows, "columns": columns}, "cells": None, "sample_points": None})
+
+
+def _trainer(settings: TrainSettings, keeper: Keeper) -> lightning.Trainer:
+    own: dict[str, Any] = {
+        "max_steps": settings.steps,
+        "max_epochs": -1,
+        "callbacks": [keeper],
+        "plugins": [StateFiles()],
+        "gradient_clip_val": settings.optimiser.clip,
+        "enable_progress_bar": settings.progress,
+        "enable_checkpointing": False,
+        "enable_model_summary": False,
+        "logger": False,
+        "num_sanity_val_steps": 0,
+        "check_val_every_n_epoch": 1,
+        "reload_dataloaders_every_n_epochs": 1,
+    }
+    allowed = set(inspect.signature(lightning.Trainer).parameters) - set(own)
+    for key in sorted(set(settings.trainer) - allowed):
+        if key in own:
+            raise InputError(f"ldnet sets trainer.{key} itself. For the length of a run, use steps= or minutes=.")
+        raise InputError(unknown("key", f"trainer.{key}", [f"trainer.{each}" for each in allowed]))
+    logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
+    try:
+        return lightning.Trainer(**own, **settings.trainer)
+    except (MisconfigurationException, ValueError, TypeError) as error:
+        raise InputError(f"trainer: {error}") from None

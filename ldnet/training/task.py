@@ -1,0 +1,98 @@
+"""The Lightning module: one objective, its data, and a schedule that ends with the steps or with the time."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import lightning
+import numpy as np
+import torch
+from torch import Tensor
+from torch.utils.data import DataLoader, Dataset
+
+from ldnet.base.errors import InputError
+from ldnet.training.objectives import CellObjective, PixelObjective
+from ldnet.training.optimisers import learning_rate, make_optimiser
+from ldnet.training.settings import TrainSettings
+
+_PERFECT = 1e-6  # on the log scale, a frame that is already at 60 dB has little more to give
+
+
+class Task(lightning.LightningModule):
+    """`training_set` makes a dataset of the views with the given indices, so a resumed run sees what it would have."""
+
+    def __init__(
+        self,
+        objective: PixelObjective | CellObjective,
+        training_set: Callable[[range], Dataset[Any]],
+        validation_set: Dataset[Any],
+        settings: TrainSettings,
+        started: float,
+    ) -> None:
+        super().__init__()
+        self.objective, self.training_set, self.validation_set, self.settings = (
+            objective,
+            training_set,
+            validation_set,
+            settings,
+        )
+        self._started, self._seconds_before = started, 0.0
+
+    @property
+    def seconds(self) -> float:
+        """Spent on this run, with its preparation and all that came before a resume."""
+        return self._seconds_before + time.monotonic() - self._started
+
+    def training_step(self, batch: Any, index: int) -> Tensor:
+        seed = np.random.SeedSequence([self.settings.seed, self.global_step, self.global_rank]).generate_state(1)[0]
+        costs = self.objective(batch, torch.Generator().manual_seed(int(seed)))
+        loss = (costs + _PERFECT).log().mean() if self.settings.loss == "log" else costs.mean()
+        self._check(loss)
+        self.log("train_db", _decibels(costs.detach()), prog_bar=True, batch_size=len(costs))
+        return loss
+
+    def validation_step(self, batch: Any, index: int) -> None:
+        costs = self.objective(batch, None)
+        self._check(costs.mean())
+        self.log("validation_db", _decibels(costs), prog_bar=True, batch_size=len(costs), sync_dist=True)
+
+    def on_train_batch_start(self, batch: Any, index: int) -> None:
+        settings = self.settings
+        progress = self.global_step / settings.steps
+        if settings.minutes:  # the first half of the time never hurries the schedule, so a run that fits is repeatable
+            progress = max(progress, self.trainer.strategy.broadcast(2 * self.seconds / (60 * settings.minutes) - 1))
+        self.trainer.should_stop = progress >= 1
+        for group in self.trainer.optimizers[0].param_groups:
+            group["lr"] = learning_rate(settings.optimiser, progress, self.current_epoch)
+
+    def configure_optimizers(self) -> torch.optim.Optimizer:
+        return make_optimiser(self.objective.network.parameters(), self.settings.optimiser)
+
+    def train_dataloader(self) -> DataLoader[Any]:
+        per_step = self.settings.batch_size * self.trainer.world_size
+        last = min(self.global_step + self.settings.epoch_steps, max(self.settings.steps, self.global_step + 1))
+        return self._loader(self.training_set(range(self.global_step * per_step, last * per_step)))
+
+    def val_dataloader(self) -> DataLoader[Any]:
+        return self._loader(self.validation_set)
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        checkpoint["seconds"] = self.seconds
+
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        self._seconds_before = checkpoint["seconds"]
+
+    def _loader(self, dataset: Dataset[Any]) -> DataLoader[Any]:
+        return DataLoader(dataset, self.settings.batch_size, num_workers=self.settings.data.workers)
+
+    def _check(self, loss: Tensor) -> None:
+        if not loss.isfinite():
+            raise InputError(
+                f"the loss became {loss.item()} at step {self.global_step}, so training stopped. The last good "
+                "checkpoint, if one was saved, is kept. Lower optimiser.learning_rate."
+            )
+
+
+def _decibels(costs: Tensor) -> Tensor:
+    """Without a price on power, this is the mean PSNR, capped near 60 dB."""
+    return -10 * (costs + _PERFECT).log10().mean()

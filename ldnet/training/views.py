@@ -1,0 +1,115 @@
+"""An endless, seeded supply of training frames: photos, the user's screens, generated screens and hard patterns."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+from PIL import Image, ImageDraw
+
+from ldnet.base.errors import InputError
+from ldnet.data.hmi import hmi_screen
+from ldnet.data.images import fit_frame, for_panel, read_frame
+from ldnet.display.panel import Panel
+from ldnet.training.settings import DataSettings
+
+_KEPT_PIXELS = 2**22  # a larger photo is shrunk to about this once read
+
+
+class Views:
+    """`views[index]` is an (H, W, 3) frame of the panel's signal, and the same one on every call.
+
+    `zoom` is the share of the whole panel's side that `panel` covers, where training runs on crops.
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        photos: Sequence[Path],
+        screens: Sequence[Path],
+        data: DataSettings,
+        seed: tuple[int, int],
+        zoom: float = 1,
+    ) -> None:
+        self.panel, self.photos, self.screens, self.seed = panel, list(photos), list(screens), seed
+        self.masking, self.zoom, self.size = data.masking, zoom, (panel.height, panel.width)
+        mix = data.mix
+        weights = np.array([mix.photos * bool(photos), mix.screens * bool(screens), mix.generated, mix.patterns])
+        if not weights.any():
+            raise InputError(
+                "there is nothing to train on: name a folder of images, or give data.mix.generated a weight."
+            )
+        self.weights = weights / weights.sum()
+
+    def __getitem__(self, index: int) -> np.ndarray:
+        rng = np.random.default_rng([*self.seed, index])
+        return (self._photo, self._screen, self._generated, self._pattern)[rng.choice(4, p=self.weights)](rng)
+
+    def _photo(self, rng: Generator) -> np.ndarray:
+        frame = self._read(self.photos, rng)
+        frame = _crop(frame.swapaxes(0, 1) if rng.random() < 0.25 else frame, self.zoom * rng.uniform(0.4, 1.3, 2), rng)
+        if frame.dtype == np.uint8 and rng.random() < 0.7:
+            frame = _toned(frame, rng)
+        frame = fit_frame(np.ascontiguousarray(frame[:, :: rng.choice([-1, 1])]), *self.size)
+        return frame * _random_mask(*self.size, rng)[..., None] if rng.random() < self.masking else frame
+
+    def _screen(self, rng: Generator) -> np.ndarray:
+        return fit_frame(_crop(self._read(self.screens, rng), self.zoom * rng.uniform(0.75, 1.25, 2), rng), *self.size)
+
+    def _generated(self, rng: Generator) -> np.ndarray:
+        """Drawn at the panel's size or, like many real screenshots, at another that is then stretched or boxed."""
+        seed, time_s = int(rng.integers(2**62)), rng.uniform(0, 60)
+        height, width = self.size
+        if rng.random() < 0.5:
+            height = min(height, int(rng.uniform(400, 900)))
+            width = max(2, int(height * rng.uniform(1.3, 2.9)))
+        frame = hmi_screen(seed, height, width, time_s=time_s)
+        frame = _toned(frame, rng) if rng.random() < 0.3 else frame
+        frame = fit_frame(frame, *self.size, "contain" if rng.random() < 0.2 else "stretch")
+        return for_panel(frame, self.panel)
+
+    def _pattern(self, rng: Generator) -> np.ndarray:
+        """A flat ground with a few dots, lines or windows, or with none."""
+        frame = np.full((*self.size, 3), rng.choice([0, 0, 255, *rng.integers(0, 256, 3)]), np.uint8)
+        largest = np.array(self.size) ** rng.uniform(0, 1, 2)
+        for _ in range(int(2 ** rng.uniform(-1, 7) / max(1, largest.min() / 16) + rng.random())):
+            (y, x), (height, width) = rng.integers(self.size), 1 + (largest * rng.random(2)).astype(int)
+            frame[y : y + height, x : x + width] = rng.choice([0, 255, 255, rng.integers(256)])
+        return for_panel(frame, self.panel)
+
+    def _read(self, files: list[Path], rng: Generator) -> np.ndarray:
+        return _decoded(files[rng.integers(len(files))], self.panel if self.panel.is_hdr else None)
+
+
+@lru_cache(96)
+def _decoded(file: Path, hdr_panel: Panel | None) -> np.ndarray:
+    frame = read_frame(file, hdr_panel)
+    shrink = (_KEPT_PIXELS / (frame.shape[0] * frame.shape[1])) ** 0.5
+    if shrink < 1:
+        frame = fit_frame(frame, max(1, int(frame.shape[0] * shrink)), max(1, int(frame.shape[1] * shrink)))
+    return frame if frame.dtype == np.uint8 else np.rint(frame * 255).astype(np.uint8) if hdr_panel is None else frame
+
+
+def _crop(frame: np.ndarray, shares: np.ndarray, rng: Generator) -> np.ndarray:
+    height, width = size = (np.minimum(shares, 1) * frame.shape[:2]).astype(int).clip(1)
+    top, left = rng.integers(np.array(frame.shape[:2]) - size + 1)
+    return frame[top : top + height, left : left + width]
+
+
+def _toned(frame: np.ndarray, rng: Generator) -> np.ndarray:
+    black, gain, gamma = max(0, rng.uniform(-0.1, 0.12)), rng.uniform(0.75, 1.3), np.exp(rng.uniform(-0.4, 0.6))
+    curve = (gain * ((np.arange(256) / 255 - black).clip(0) / (1 - black)) ** gamma).clip(0, 1)
+    return np.array(Image.fromarray(np.ascontiguousarray(frame)).point(np.rint(curve * 255).tolist() * 3))
+
+
+def _random_mask(height: int, width: int, rng: Generator) -> np.ndarray:
+    """Irregular black shapes, or all but them, for frames of extreme contrast (Jo et al. 2020, IV-A)."""
+    inverted = rng.random() < 0.4
+    mask = Image.new("L", (width, height), int(not inverted))
+    for _ in range(rng.integers(1, 5)):
+        angles = np.sort(rng.uniform(0, 2 * np.pi, rng.integers(3, 12)))
+        radii = rng.uniform(0.1, 0.5) * rng.uniform(0.4, 1, (len(angles), 1))
+        corners = (rng.random(2) + radii * np.column_stack([np.cos(angles), np.sin(angles)])) * (width, height)
+        ImageDraw.Draw(mask).polygon(corners.ravel().tolist(), fill=int(inverted))
+    return np.asarray(mask)
