@@ -1,0 +1,51 @@
+"""What `hardware.KEY=VALUE` may set. docs/hardware.md explains each key. This module does not import torch."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from ldnet.base.schema import Positive, Section
+
+
+class HardwareOptions(Section):
+    """Word lengths count the bits after the binary point. The bits before it follow from the panel."""
+
+    clock_mhz: Annotated[float, Field(gt=0, le=2000)] = 200.0
+    frame_rate: Annotated[float, Field(ge=1, le=1000)] = 60.0
+
+    output_bits: Annotated[int, Field(ge=1, le=16)] | None = None
+    """The panel's `lc_bits`, or else 10."""
+    pwm_bits: Annotated[int, Field(ge=1, le=16)] | None = None
+    """The panel's `driver.pwm_bits`, or else 12."""
+    duty_bits: Annotated[int, Field(ge=4, le=20)] = 16
+    influence_bits: Annotated[int, Field(ge=6, le=20)] = 14
+    accumulator_bits: Annotated[int, Field(ge=8, le=60)] = 36
+    """The whole word, with its sign, that sums influence times duty."""
+    sample_bits: Annotated[int, Field(ge=6, le=18)] = 16
+    light_bits: Annotated[int, Field(ge=8, le=24)] = 20
+    weight_bits: Annotated[int, Field(ge=2, le=12)] = 8
+    reciprocal_bits: Annotated[int, Field(ge=6, le=18)] = 14
+    reciprocal_address_bits: Annotated[int, Field(ge=3, le=14)] = 10
+    degamma_address_bits: Annotated[int, Field(ge=1, le=10)] = 5
+    """The degamma table has 2 ** this many segments an octave."""
+
+    reach: Annotated[int, Field(ge=1, le=32)] | None = None
+    """A point sums the LEDs up to this many rows and columns from the nearest one: 3, or more for a wide LSF."""
+    lsf_steps: Annotated[int, Field(ge=2, le=64)] = 16
+    """Entries of an LSF model per LED pitch, near the LED."""
+    lsf_tolerance: Positive = 0.05
+    """The most that the LSF store may misplace of a point's all-on light."""
+
+    @model_validator(mode="after")
+    def _words_fit_together(self) -> Self:
+        if self.sample_bits > self.light_bits:
+            raise ValueError(f"'light_bits' must be at least 'sample_bits', which is {self.sample_bits}.")
+        if self.sample_bits >= self.influence_bits + self.duty_bits:
+            raise ValueError("'sample_bits' must be less than 'influence_bits' and 'duty_bits' together.")
+        if self.degamma_address_bits >= self.light_bits:
+            raise ValueError("'degamma_address_bits' must be less than 'light_bits'.")
+        return self
+
+    @property
+    def frame_cycles(self) -> int:
+        return int(self.clock_mhz * 1e6 / self.frame_rate)

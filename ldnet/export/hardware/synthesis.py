@@ -1,0 +1,46 @@
+"""Resource counts from Yosys, for the Xilinx 7 series that Schmidt (2022) used. Nothing is placed, routed or timed."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from ldnet.export.hardware.sources import FILE_LIST
+from ldnet.export.hardware.tools import YOSYS, run, scratch_copy
+
+_RESOURCES = {
+    "luts": r"LUT\d|INV",
+    "lut_memories": r"RAM\d+.*|SRL.*",
+    "flip_flops": r"FD.E",
+    "dsp48": r"DSP48E1",
+    "bram18": r"RAMB18E1",
+    "bram36": r"RAMB36E1",
+}
+
+
+def synthesize_export(export: Path) -> dict[str, Any]:
+    """`memory_bits` is Yosys's own count of the memories as written, a check on the budget."""
+    with scratch_copy(export, "rtl", "tables") as folder:
+        script = [
+            f"read_verilog -defer -Irtl {' '.join((folder / FILE_LIST).read_text().split())}",
+            "hierarchy -check -top ldnet_top",
+            "tee -q -o written.json stat -json",
+            "synth_xilinx -family xc7 -top ldnet_top -flatten -noiopad",
+            "check -assert",
+            "tee -q -o mapped.json stat -json",
+        ]
+        run("Yosys", [*YOSYS, "-q", "-p", "; ".join(script)], folder)
+        written, mapped = (json.loads((folder / f"{name}.json").read_text()) for name in ("written", "mapped"))
+    cells = mapped["design"]["num_cells_by_type"]
+    counts = {
+        resource: sum(count for cell, count in cells.items() if re.fullmatch(pattern, cell))
+        for resource, pattern in _RESOURCES.items()
+    }
+    tool = " ".join(mapped["creator"].split()[:2])
+    return {
+        "tool": tool,
+        "family": "xc7",
+        "memory_bits": written["design"]["num_memory_bits"],
+        **counts,
+        "cells": cells,
+    }

@@ -1,0 +1,61 @@
+"""A read-only memory: words that are packed from named, unsigned fixed-point fields."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def fixed(values: ArrayLike, fraction: int) -> np.ndarray:
+    """The nearest integers with `fraction` bits after the binary point."""
+    return np.rint(np.asarray(values, dtype=np.float64) * 2.0**fraction).astype(np.int64)
+
+
+class Field:
+    """Unless `bits` is given, a field is as wide as its largest value needs."""
+
+    def __init__(self, name: str, values: ArrayLike, fraction: int = 0, bits: int | None = None) -> None:
+        self.name, self.values, self.fraction = name, np.ascontiguousarray(values, dtype=np.int64), fraction
+        self.bits = bits or max(1, int(self.values.max()).bit_length())
+        if self.values.min() < 0 or int(self.values.max()) >> self.bits:
+            raise OverflowError(f"the field '{name}' does not fit {self.bits} unsigned bits.")
+
+    @property
+    def q_format(self) -> str:
+        """UQm.n has m + n bits, n of them after the point. A negative m leaves out leading zeros."""
+        return f"UQ{self.bits - self.fraction}.{self.fraction}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    purpose: str
+    fields: tuple[Field, ...]
+    """From the highest bits of the word to the lowest. Arrays are stored row-major."""
+
+    def __post_init__(self) -> None:
+        if self.width > 64:
+            raise OverflowError(f"the table '{self.name}' has words of {self.width} bits, and 64 is the most.")
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return next(field.values for field in self.fields if field.name == name)
+
+    @property
+    def depth(self) -> int:
+        return self.fields[0].values.size
+
+    @property
+    def width(self) -> int:
+        return sum(field.bits for field in self.fields)
+
+    def placed(self) -> Iterator[tuple[Field, int]]:
+        """Each field with its lowest bit."""
+        low = self.width
+        for field in self.fields:
+            low -= field.bits
+            yield field, low
+
+    def words(self) -> list[int]:
+        shifted = [field.values.ravel().astype(np.uint64) << np.uint64(low) for field, low in self.placed()]
+        return np.bitwise_or.reduce(shifted).tolist()
