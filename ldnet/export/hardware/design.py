@@ -39,7 +39,10 @@ class Design:
         self.share_width = max(self.full, self.store.largest_share).bit_length()
         self.led_map = led_map(panel)
         self.ssc = ssc_tables(dimmer, self.store, self.pwm, options) if isinstance(dimmer, Ssc) else None
-        self.links, self.ratio_passes = ratio_links(panel) if self.ssc and len(panel.driver.pairs) else (None, 0)
+        self.links: Table | None = None
+        self.ratio_passes = 0
+        if self.ssc and len(panel.driver.pairs):
+            self.links, self.ratio_passes = ratio_links(panel)
         self.raster = pixel_tables.raster_tables(panel, options)
         self.gamma = pixel_tables.gamma_tables(panel, options)
         self.reciprocal = pixel_tables.reciprocal_table(options)

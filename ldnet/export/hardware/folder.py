@@ -14,10 +14,13 @@ from ldnet.export.hardware.design import Design
 from ldnet.export.hardware.memory_files import write_tables
 from ldnet.export.hardware.model import IntegerPipeline
 from ldnet.export.hardware.simulation import simulate_export
-from ldnet.export.hardware.sources import write_sources
+from ldnet.export.hardware.sources import README, write_sources
 from ldnet.export.hardware.synthesis import synthesize_export
 from ldnet.export.hardware.tools import check_tools
 from ldnet.export.hardware.vectors import write_vectors
+
+PRODUCTS = "tables", "rtl", "testbench", "vectors", README
+"""What an export puts into its folder."""
 
 
 def check_hardware(panel: Panel, dimmer: Dimmer, options: Mapping[str, Any]) -> None:

@@ -70,7 +70,7 @@ class LsfStore:
     def largest_share(self) -> int:
         """The largest sum of influences on any point."""
         rows, columns = (np.arange(len(table["led"])) for table in (self.row_taps, self.column_taps))
-        return max(int(self.influences(row, columns).sum((1, 2)).max()) for row in rows)
+        return max(int(self.influences(row, columns).sum((1, 2)).max()) for row in rows[:, None])
 
     @property
     def arrays(self) -> tuple[np.ndarray, ...]:

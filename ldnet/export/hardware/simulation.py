@@ -19,20 +19,20 @@ _RANDOM_START = ["+verilator+rand+reset+2", "+verilator+seed+1"]
 def simulate_export(export: Path) -> dict[str, Any]:
     """Raises `ToolError` on any mismatch."""
     with built(export) as folder:
-        for name in (PIXELS_IN, PIXELS_OUT):
-            with gzip.open(folder / name) as packed, (folder / name).with_suffix("").open("wb") as plain:
-                shutil.copyfileobj(packed, plain)
         return play(folder)
 
 
 @contextmanager
 def built(export: Path) -> Iterator[Path]:
-    """A scratch copy of the export with its testbench compiled."""
+    """A scratch copy of the export with its testbench compiled and its vectors unpacked."""
     with scratch_copy(export, "rtl", "testbench", "tables", "vectors") as folder:
         sources = ["-Irtl", "-f", FILE_LIST, TESTBENCH, "--top-module", "ldnet_testbench"]
         lint = ["--default-language", "1364-2005", "-Wno-WIDTH", "-Wno-ASCRANGE", "-Wno-UNSIGNED", "-Wno-CMPCONST"]
         build = ["--binary", "-o", "testbench", "-MAKEFLAGS", "OPT_FAST=-O1 OPT_GLOBAL=-O1 VM_PARALLEL_BUILDS=0"]
         run("Verilator", [*VERILATOR, *sources, *lint, *build], folder)
+        for name in (PIXELS_IN, PIXELS_OUT):
+            with gzip.open(folder / name) as packed, (folder / name).with_suffix("").open("wb") as plain:
+                shutil.copyfileobj(packed, plain)
         yield folder
 
 

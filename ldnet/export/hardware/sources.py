@@ -10,6 +10,7 @@ from ldnet.export.hardware.pwm import SHARE_BITS
 from ldnet.export.hardware.timing import LATENCY
 
 FILE_LIST = "rtl/files.f"
+README = "README-hardware.md"
 TESTBENCH = "testbench/ldnet_testbench.v"
 
 _HERE = Path(__file__).parent
@@ -19,7 +20,7 @@ def write_sources(design: Design, out: Path) -> list[str]:
     """Copy the modules that this design uses and the testbench, and return the names of all files written."""
     used = {"ldnet_condenser": design.ssc, "ldnet_cover": design.ssc, "ldnet_ratio": design.links}
     modules = [f"rtl/{file.name}" for file in sorted((_HERE / "rtl").glob("*.v")) if used.get(file.stem, True)]
-    copied = [*modules, TESTBENCH, "README.md"]
+    copied = [*modules, TESTBENCH, README]
     for name in copied:
         write_bytes(out / name, (_HERE / name).read_bytes())
     write_text(out / FILE_LIST, "\n".join(modules) + "\n")

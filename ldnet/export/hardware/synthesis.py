@@ -20,27 +20,28 @@ _RESOURCES = {
 
 def synthesize_export(export: Path) -> dict[str, Any]:
     """`memory_bits` is Yosys's own count of the memories as written, a check on the budget."""
-    with scratch_copy(export, "rtl", "tables") as folder:
-        script = [
-            f"read_verilog -defer -Irtl {' '.join((folder / FILE_LIST).read_text().split())}",
-            "hierarchy -check -top ldnet_top",
-            "tee -q -o written.json stat -json",
-            "synth_xilinx -family xc7 -top ldnet_top -flatten -noiopad",
-            "check -assert",
-            "tee -q -o mapped.json stat -json",
-        ]
-        run("Yosys", [*YOSYS, "-q", "-p", "; ".join(script)], folder)
-        written, mapped = (json.loads((folder / f"{name}.json").read_text()) for name in ("written", "mapped"))
-    cells = mapped["design"]["num_cells_by_type"]
+    written, mapped = statistics(
+        export, "proc -norom", "synth_xilinx -family xc7 -top ldnet_top -flatten -noiopad; check -assert"
+    )
+    cells = {cell: count for cell, count in mapped["design"]["num_cells_by_type"].items() if not cell.startswith("$")}
     counts = {
         resource: sum(count for cell, count in cells.items() if re.fullmatch(pattern, cell))
         for resource, pattern in _RESOURCES.items()
     }
-    tool = " ".join(mapped["creator"].split()[:2])
     return {
-        "tool": tool,
+        "tool": " ".join(mapped["creator"].split()[:2]),
         "family": "xc7",
         "memory_bits": written["design"]["num_memory_bits"],
         **counts,
         "cells": cells,
     }
+
+
+def statistics(export: Path, *steps: str) -> list[dict[str, Any]]:
+    """Yosys's statistics of the design after each of `steps`."""
+    with scratch_copy(export, "rtl", "tables") as folder:
+        modules = " ".join((folder / FILE_LIST).read_text().split())
+        script = [f"read_verilog -defer -Irtl {modules}", "hierarchy -check -top ldnet_top"]
+        script += [f"{step}; tee -q -o {index}.json stat -json" for index, step in enumerate(steps)]
+        run("Yosys", [*YOSYS, "-q", "-p", "; ".join(script)], folder)
+        return [json.loads((folder / f"{index}.json").read_text()) for index in range(len(steps))]

@@ -23,6 +23,7 @@ module ldnet_pwm (clk, reset, front, lit, write, write_led, write_code, led, cod
         {led, shown} <= {next_led, lit};
         pins[led] <= code > scan;
         if (led == LEDS - 1) scan <= scan == (1 << PWM_BITS) - 2 ? 0 : scan + 1;
-        if (reset) {next_led, led, shown, scan, pins} <= 0;
+        if (reset) {next_led, led, shown, scan} <= 0;
+        if (reset) pins <= 0;
     end
 endmodule

@@ -1,10 +1,11 @@
 // Plays the test vectors through ldnet_top, and holds it to the integer model: every pixel, PWM code and sync signal,
 // the clocks of each frame's work, and the time that each PWM pin is high. The last line says PASS or FAIL.
 //
-// Frames follow each other as closely as the budget allows. Odd frames leave a gap after some pixels.
+// Frames follow each other as closely as the budget allows. Odd frames leave a gap after some pixels. Frame EARLY
+// has a second vsync while the work is under way, which must raise `overrun` and change nothing else.
 module ldnet_testbench;
     `include "ldnet_config.vh"
-    localparam BLANK = 4;
+    localparam BLANK = 4, EARLY = 2;
 
     reg clk = 0, reset = 1, vsync = 0, hsync = 0, de = 0, use_port = 0, port_write = 0;
     reg [23:0] rgb = 0;
@@ -54,6 +55,15 @@ module ldnet_testbench;
         end
     endtask
 
+    task pulse_vsync;
+        begin
+            vsync = 1;
+            repeat (LATENCY) tick;
+            vsync = 0;
+            tick;
+        end
+    endtask
+
     task play_pixels;
         for (y = 0; y < HEIGHT; y = y + 1) begin
             hsync = 1;
@@ -89,16 +99,15 @@ module ldnet_testbench;
             for (i = 0; i < LEDS; i = i + 1) ignored = $fscanf(frames_file, "%d", port_codes[i]);
             for (i = 0; i < LEDS; i = i + 1) ignored = $fscanf(frames_file, "%d", codes[i]);
             {age, worked, shown} = 0;
-            vsync = 1;
-            repeat (LATENCY) tick;
-            vsync = 0;
+            pulse_vsync;
+            if (frame == EARLY) pulse_vsync;
             play_pixels;
             repeat (LATENCY) tick;
             write_port;
             while (age <= WORK_CYCLES) tick;
             check("pixels", 0, shown, HEIGHT * WIDTH);
             check("clocks", 0, worked, work_cycles);
-            check("overrun", 0, overrun || busy, 0);
+            check("overrun", 0, overrun, frame == EARLY);
             if (worked > longest) longest = worked;
         end
     endtask
