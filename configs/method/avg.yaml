@@ -1,4 +1,5 @@
 summary: Each zone's mean
+rank: 20
 dimmer: zones.Average
 options:
   gray: max_rgb   # max_rgb or luma

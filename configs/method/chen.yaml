@@ -1,4 +1,5 @@
 summary: Dims only dark zones, with spatial and temporal filters (Chen et al. 2006)
+rank: 50
 dimmer: chen.Chen
 options:
   reading: squares   # of the paper's first equation: squares or weighted_mean

@@ -1,4 +1,5 @@
 summary: The mean, corrected towards the peak (Zhou et al. 2024)
+rank: 30
 dimmer: zones.Correction
 options:
   gray: luma   # max_rgb or luma

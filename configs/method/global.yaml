@@ -1,4 +1,5 @@
 summary: One duty for all LEDs, from a knee set by the content (Schmidt 2022)
+rank: 70
 dimmer: knee.Global
 options:
   max_share: 0.13   # of the pixels above the knee, for uncritical content

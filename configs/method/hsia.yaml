@@ -1,4 +1,5 @@
 summary: The mean, raised at edges (after Hsia et al. 2013)
+rank: 60
 dimmer: zones.Hsia
 options:
   gray: max_rgb   # max_rgb or luma

@@ -1,4 +1,5 @@
 summary: Peak and mean after the inverse of the cumulative histogram (Zhou et al. 2024)
+rank: 40
 dimmer: zones.InverseMapping
 options:
   gray: luma   # max_rgb or luma

@@ -1,4 +1,5 @@
 summary: Our network, with a guaranteed floor
+rank: 120
 dimmer: learned.Ldnet
 options:
   power_weight: panel

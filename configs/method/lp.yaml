@@ -1,4 +1,5 @@
 summary: The least power that keeps a floor, by linear programming
+rank: 90
 dimmer: lp.LinearProgram
 options:
   floor: 0.8

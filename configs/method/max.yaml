@@ -1,4 +1,5 @@
 summary: Each zone's brightest sub-pixel
+rank: 10
 dimmer: zones.Max
 options:
   gray: max_rgb   # max_rgb or luma

@@ -1,4 +1,5 @@
 summary: The least error and power, by gradients through the panel model
+rank: 100
 dimmer: solver.Solver
 options:
   power_weight: panel

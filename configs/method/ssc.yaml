@@ -1,4 +1,5 @@
 summary: Sorted Sector Covering, the automotive state of the art (Schmidt 2022)
+rank: 80
 dimmer: ssc.dimmer.Ssc
 options:
   condenser: max   # max, mean or auto

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from ldnet.display.panel import Panel
 
-__all__ = ["fit_frame", "for_panel", "read_frame", "read_image", "to_tensor", "write_image"]
+__all__ = ["as_codes", "as_frames", "fit_frame", "for_panel", "read_frame", "read_image", "to_tensor", "write_image"]
 
 
 def read_image(
@@ -66,6 +66,16 @@ def to_tensor(frame: np.ndarray) -> torch.Tensor:
     import torch
 
     return torch.from_numpy(as_float(frame.transpose(2, 0, 1).copy()))
+
+
+def as_frames(frame: np.ndarray) -> np.ndarray | torch.Tensor:
+    """A frame as dimmers take it: uint8 as it is, and anything deeper as a (1, 3, H, W) tensor."""
+    return frame if frame.dtype == np.uint8 else to_tensor(frame)[None].float()
+
+
+def as_codes(frame: np.ndarray, depth: type[np.uint8 | np.uint16] = np.uint8) -> np.ndarray:
+    """A frame of signal, rounded to whole codes."""
+    return frame if frame.dtype == depth else np.rint(as_float(frame).clip(0, 1) * np.iinfo(depth).max).astype(depth)
 
 
 def write_image(path: PathLike, frame: np.ndarray) -> None:

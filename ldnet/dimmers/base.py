@@ -1,5 +1,6 @@
 """What every method shares: one signature, and the limits that any of them can be held to."""
 
+import os
 from typing import Any, ClassVar
 
 import torch
@@ -47,6 +48,14 @@ class Dimmer(Constants):
     def diagnose(self, image: Tensor, leds: Tensor) -> dict[str, float]:
         """What the method can say about the duties that it has just given for this one image."""
         return {}
+
+    def described(self) -> dict[str, Any]:
+        """The options as plain values, for results and manifests."""
+        mask = self.options.mask
+        values = self.options.model_dump(mode="json", exclude={"mask"})
+        return values | {
+            "mask": mask if mask is None else str(mask) if isinstance(mask, str | os.PathLike) else "an array"
+        }
 
     def extra_repr(self) -> str:
         return self.name

@@ -10,6 +10,8 @@ COMMON_OPTIONS = "floor", "mask", "mask_floor", "max_power", "temporal"
 
 
 class Method(NamedTuple):
+    rank: int
+    """Its place in lists and tables."""
     summary: str
     dimmer: str
     """Its class, below `ldnet.dimmers`."""
@@ -22,4 +24,5 @@ class Method(NamedTuple):
 @cache
 def methods() -> dict[str, Method]:
     files = sorted((shipped("configs") / "method").glob("*.yaml"))
-    return {file.stem: Method(**parse_yaml(file.read_text("utf-8"), file)) for file in files}
+    found = {file.stem: Method(**parse_yaml(file.read_text("utf-8"), file)) for file in files}
+    return dict(sorted(found.items(), key=lambda item: item[1].rank))

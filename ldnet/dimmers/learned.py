@@ -1,5 +1,6 @@
 """`ldnet` and `cnn`: a trained network as a dimmer."""
 
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +30,8 @@ class Learned(Dimmer):
 
     def __init__(self, name: str, panel: Panel, options: Any) -> None:
         super().__init__(name, panel, options)
-        self.checkpoint = options.checkpoint or shipped_for(name, panel, other_panel=options.other_panel)
-        if self.checkpoint is None:
+        checkpoint = options.checkpoint or shipped_for(name, panel, other_panel=options.other_panel)
+        if checkpoint is None:
             if panel.grid is None:
                 raise InputError(
                     f"{name} needs LEDs on a grid, and those of panel '{panel.name}' are not. Use solver or ssc."
@@ -39,10 +40,15 @@ class Learned(Dimmer):
                 f"no shipped {name} checkpoint was trained for panel '{panel.name}'. Make one with 'ldnet train "
                 f"model={name} panel=...' and name its file as the method, or borrow one with other_panel=true."
             )
+        self.checkpoint: Path = checkpoint.expanduser()
         self.network = load_network(self.checkpoint, name, panel, other_panel=options.other_panel)
+        self._digest = hashlib.sha256(self.checkpoint.read_bytes()).hexdigest()
 
     def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:
         return self.limits.capped(self.core(self.condense(frames), targets), frames, targets)
+
+    def described(self) -> dict[str, Any]:
+        return super().described() | {"checkpoint": self.checkpoint.name, "checkpoint_sha256": self._digest}
 
     def condense(self, frames: Frames) -> Tensor:
         """What the network reads."""

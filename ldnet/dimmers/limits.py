@@ -60,6 +60,12 @@ class Limits(Constants):
         leds = self.panel.driver.limit(leds) if targets is None else self.guard.gently(leds, targets)
         return self.capped(leds, frames, targets)
 
+    def restored(self, filtered: Tensor, unfiltered: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
+        """Bring duties that a filter has held back within the limits again, which `unfiltered` meets."""
+        if targets is None:
+            return self.capped(self.panel.driver.limit(filtered), frames, targets)
+        return self.capped(self.guard.towards(filtered, targets, unfiltered), frames, targets)
+
     def capped(self, leds: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
         """Blend duties that keep the floor with the cheapest ones that do. Light is linear, so the blend keeps it."""
         driver = self.panel.driver

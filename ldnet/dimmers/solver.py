@@ -51,7 +51,7 @@ class Solver(Dimmer):
     def __init__(self, name: str, panel: Panel, options: SolverOptions) -> None:
         super().__init__(name, panel, options)
         self.histograms = HistogramCondenser(panel, 256)
-        self.error = CellError(panel, 256, knots=97, darkest=1e-5)
+        self.error = CellError(panel, 256, darkest=1e-5, stride=3)
         self.spread = panel.spread.at(cell_centres(panel))
         self._blas = ThreadpoolController()
         self._last: Run | None = None

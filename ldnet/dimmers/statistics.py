@@ -28,8 +28,14 @@ def gray_plane(frame: np.ndarray, gray: Gray, transfer: Transfer | None = None) 
 
 
 def light_of(signal: np.ndarray, transfer: Transfer) -> np.ndarray:
-    device = next(transfer.buffers(), torch.empty(0)).device
-    return transfer.most_light(torch.as_tensor(signal, dtype=torch.float32, device=device)).cpu().numpy()
+    return transfer.most_light(torch.as_tensor(signal, dtype=torch.float32, device=transfer.device)).cpu().numpy()
+
+
+def mean_signal(frame: np.ndarray) -> float:
+    """Over all sub-pixels."""
+    if frame.dtype != np.uint8:
+        return float(frame.mean(dtype=np.float64))
+    return _code_sum(np.ascontiguousarray(frame).reshape(len(frame), -1)) / (255 * frame.size)
 
 
 def moments(plane: np.ndarray, zones: tuple[np.ndarray, np.ndarray], count: int) -> Moments:
@@ -47,6 +53,17 @@ def _gray(
         for x in range(out.shape[1]):
             r, g, b = np.float32(red[y, x]), np.float32(green[y, x]), np.float32(blue[y, x])
             out[y, x] = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b if luma else max(r, g, b)) / top
+
+
+@kernel
+def _code_sum(rows: np.ndarray) -> int:
+    total = 0
+    for row in rows:
+        partial = np.uint32(0)
+        for x in range(len(row)):
+            partial = np.uint32(partial + row[x])
+        total += partial
+    return total
 
 
 @kernel

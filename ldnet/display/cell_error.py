@@ -1,11 +1,11 @@
 """The panel's squared error on condensed cells, with its derivatives."""
 
+import math
 from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
-from ldnet.display.condenser import signal_levels
 from ldnet.display.grids import Constants
 from ldnet.display.panel import Panel
 
@@ -29,18 +29,18 @@ class CellError(Constants):
     curves per channel by their mean error.
     """
 
-    def __init__(self, panel: Panel, levels: int, knots: int, darkest: float) -> None:
-        """A backlight below `darkest` counts as that, which bounds the slope behind a gamma."""
+    def __init__(self, panel: Panel, levels: int, darkest: float, stride: int = 1) -> None:
+        """Every `stride`-th level has a knot at its own light, where it begins to clip, so the spline hardly rings.
+
+        A backlight below `darkest` counts as that, which bounds the slope behind a gamma.
+        """
         super().__init__()
-        self.intervals, self.exponent, self.top, self.darkest = (
-            knots - 1,
-            panel.transfer.exponent,
-            panel.driver.boost,
-            darkest,
-        )
+        self.exponent, self.darkest, self.white = panel.transfer.exponent, darkest, (levels - 1) // stride
+        self.intervals = math.ceil(self.white * panel.driver.boost ** (1 / self.exponent))
+        knots = self.intervals + 1
         with torch.inference_mode(False), torch.enable_grad():
             like = {"dtype": torch.float64, "device": panel.leakage.device}
-            signal = torch.tensor(signal_levels(levels)).to(**like)[:, None].expand(3, levels, knots)
+            signal = torch.linspace(0, 1, levels, dtype=torch.float64).to(**like)[:, None].expand(3, levels, knots)
             knot = (
                 torch.linspace(0, self.intervals, knots)
                 .to(**like)
@@ -48,7 +48,7 @@ class CellError(Constants):
                 .repeat(1, levels, 1)
                 .requires_grad_()
             )
-            backlight = self.top * (knot / self.intervals) ** self.exponent
+            backlight = (knot / self.white) ** self.exponent
             light = panel.ideal_light(panel.transfer.to_light(signal), backlight, panel.leakage.mean())
             value = (panel.transfer.to_signal(light) - signal).square().mean(0)
             (slope,) = torch.autograd.grad(value.sum(), knot)
@@ -63,9 +63,7 @@ class CellError(Constants):
     def forward(self, splines: Tensor, backlight: Tensor) -> ErrorTerms:
         """`backlight` is (N, y, x)."""
         backlight = backlight + (self.darkest - backlight.detach()).clamp_min(0)
-        knot = self.intervals * (
-            backlight / self.top if self.exponent == 1 else (backlight / self.top) ** (1 / self.exponent)
-        )
+        knot = self.white * (backlight if self.exponent == 1 else backlight ** (1 / self.exponent))
         interval = knot.detach().floor().clamp_max(self.intervals - 1)
         a, b, c, d = (splines.gather(-1, 2 * interval.long()[..., None] + self.offsets) @ self.hermite).unbind(-1)
         t = knot - interval

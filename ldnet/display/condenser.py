@@ -22,12 +22,6 @@ Frames = Tensor | np.ndarray
 """(N, 3, H, W) float signal, or one (H, W, 3) uint8 frame, which the kernels read without converting it."""
 
 
-def signal_levels(count: int) -> np.ndarray:
-    """Every 8-bit code, or fewer levels that crowd towards black and white, where leakage and clipping begin."""
-    even = np.linspace(0, 1, count)
-    return even if count == 256 else np.sin(even * np.pi / 2) ** 2
-
-
 def patch_corners(panel: Panel, per_cell: int = PATCHES_PER_CELL) -> Points:
     """Lines through every sample point and between them. Within a patch the backlight is then exactly bilinear."""
     corners = []
@@ -98,7 +92,7 @@ def patch_condenser(panel: Panel) -> PeakCondenser:
 class HistogramCondenser(Constants):
     """Frames to (N, cells down, cells across, levels) histograms. A cell of average size sums to 1.
 
-    A sub-pixel's count is split between the two levels around its 8-bit code.
+    A sub-pixel's count is split between the two evenly spaced levels around its 8-bit code.
     """
 
     def __init__(self, panel: Panel, levels: int) -> None:
@@ -107,7 +101,7 @@ class HistogramCondenser(Constants):
         self.rows, self.columns = cell_edges(panel)
         self.scale = panel.cells[0] * panel.cells[1] / (3 * panel.height * panel.width)
 
-        level, _, share = brackets(signal_levels(levels), np.arange(256) / 255)
+        level, _, share = brackets(np.linspace(0, 1, levels), np.arange(256) / 255)
         level[-1], share[-1] = levels - 2, 1
         self.level, self.share = level, share.astype(np.float32)
         split = np.zeros((256, levels))

@@ -30,6 +30,11 @@ class Transfer(nn.Module):
         return self.to_light(signal)
 
     @property
+    def device(self) -> torch.device:
+        """Where its tables are; a formula works anywhere."""
+        return next(self.buffers(), torch.empty(0)).device
+
+    @property
     def is_linear(self) -> bool:
         return type(self) is Transfer
 

@@ -16,7 +16,7 @@ from ldnet.display.grids import BlockMax, Constants, Points, block_members, cent
 from ldnet.display.panel import Panel
 from ldnet.display.spread import Spread
 
-LEVELS, KNOTS = 48, 25
+LEVELS = 48
 CONTENT_READINGS, ERROR_READINGS, FLOOR_READINGS = LEVELS // 2, 9, 6
 
 _POOL = 4  # the guard's corners that are pooled along each axis
@@ -34,7 +34,7 @@ class Sensors(Constants):
         super().__init__()
         assert panel.grid
         self.boost = panel.driver.boost
-        self.error = CellError(panel, LEVELS, KNOTS, darkest=2e-3)
+        self.error = CellError(panel, LEVELS, darkest=2e-3)
         self.cells = _Zoning(panel, cell_centres(panel))
         corners = patch_corners(panel)
         self.corners = panel.spread.sketch(corners)
@@ -51,7 +51,7 @@ class Sensors(Constants):
         backlight = self.cells.spread(leds.flatten(1) * self.boost)
         value, slope, curvature = self.error(splines, backlight)
         price = power_weight[:, None, None, None]
-        objective = value[:, None].mean((2, 3), keepdim=True) + price * leds.mean((2, 3), keepdim=True) + 1e-7
+        objective = value[:, None].mean((2, 3), keepdim=True).relu() + price * leds.mean((2, 3), keepdim=True) + 1e-7
         gradient, tension, bend, light = self.cells.seen(
             torch.stack([slope, slope.abs(), curvature, backlight], 1)
         ).split(1, 1)

@@ -10,7 +10,7 @@ from ldnet.display.condenser import cell_centres
 from ldnet.display.guard import Guard
 from ldnet.display.panel import Panel
 from ldnet.networks.jo import JoNetwork
-from ldnet.networks.sensors import KNOTS, LEVELS
+from ldnet.networks.sensors import LEVELS
 from ldnet.networks.unrolled import GUARD_ROUNDS, UnrolledNetwork
 from ldnet.training.settings import GoalSettings
 
@@ -36,7 +36,7 @@ class CellObjective(nn.Module):
         super().__init__()
         self.network, self.goals, self.defaults = network, goals, panel.spec.defaults
         self.guard, self.spread = Guard(panel), panel.spread.at(cell_centres(panel))
-        self.error = CellError(panel, LEVELS, KNOTS, darkest=1e-4)
+        self.error = CellError(panel, LEVELS, darkest=1e-4)
 
     def forward(self, cells: tuple[Tensor, Tensor], dice: torch.Generator | None) -> Tensor:
         """With `dice` the weight and floor are drawn anew; without, they are the panel's defaults."""

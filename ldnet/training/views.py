@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw
 
 from ldnet.base.errors import InputError
 from ldnet.data.hmi import hmi_screen
-from ldnet.data.images import fit_frame, for_panel, read_frame
+from ldnet.data.images import as_codes, fit_frame, for_panel, read_frame
 from ldnet.display.panel import Panel
 from ldnet.training.settings import DataSettings
 
@@ -88,7 +88,7 @@ def _decoded(file: Path, hdr_panel: Panel | None) -> np.ndarray:
     shrink = (_KEPT_PIXELS / (frame.shape[0] * frame.shape[1])) ** 0.5
     if shrink < 1:
         frame = fit_frame(frame, max(1, int(frame.shape[0] * shrink)), max(1, int(frame.shape[1] * shrink)))
-    return frame if frame.dtype == np.uint8 else np.rint(frame * 255).astype(np.uint8) if hdr_panel is None else frame
+    return frame if hdr_panel else as_codes(frame)
 
 
 def _crop(frame: np.ndarray, shares: np.ndarray, rng: Generator) -> np.ndarray:

@@ -1,0 +1,14 @@
+panel: cluster216
+method: ldnet   # ldnet, cnn, ssc or a checkpoint file
+onnx: auto   # the graphs of a network; they are checked on the images given, or on the built-in set
+int8: true   # and their INT8 versions
+tables: auto   # tables, Verilog and test vectors; auto leaves them out if the hardware cannot serve the panel
+hardware: {}   # word lengths and the clock, such as hardware.output_bits=10; docs/hardware.md lists them
+simulate: false   # run the Verilog in Verilator against the integer model
+synthesize: false   # count its resources with Yosys
+pq_tables: false   # 12-bit PQ drive tables
+pq: {}   # their design, such as pq.peak_nits=1000
+fit: stretch   # or contain, cover
+encoding: auto   # or sdr, pq, hlg, linear
+out: null   # null makes a new folder in runs/
+overwrite: false

@@ -1,0 +1,38 @@
+"""How each score is headed and written, in reports and on the terminal."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+COLUMNS = {
+    "psnr": ("Mean PSNR, dB", "{:.2f}"),
+    "pooled_psnr": ("Pooled PSNR, dB", "{:.2f}"),
+    "ssim": ("SSIM", "{:.4f}"),
+    "pu21_psnr": ("PU21-PSNR, dB", "{:.2f}"),
+    "cvvdp": ("ColorVideoVDP, JOD", "{:.2f}"),
+    "power_saving": ("Saving", "{:.1%}"),
+    "luminance_floor": ("Floor", "{:.2f}"),
+    "clipping_rate": ("Clipped", "{:.2%}"),
+    "halo": ("Halo", "{:.3f}"),
+    "halo_area": ("Halo area", "{:.1%}"),
+    "contrast": ("Contrast", "{:,.0f}"),
+    "flicker": ("Flicker", "{:.4f}"),
+    "shown_flicker": ("Shown flicker", "{:.4f}"),
+    "recovery_frames": ("Recovery, frames", "{:.1f}"),
+    "time_ms": ("Time, ms", "{:.1f}"),
+}
+
+
+def written(key: str, value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return COLUMNS[key][1].format(value).replace("-0.0%", "0.0%")
+
+
+def score_table(
+    label: str, rows: Mapping[str, Mapping[str, Any]], keys: Iterable[str] = COLUMNS
+) -> tuple[list[str], list[list[str]]]:
+    """A header and a line for each named row, with the columns that any row has."""
+    shown = [key for key in keys if any(key in row for row in rows.values())]
+    lines = [[name, *(written(key, row.get(key)) for key in shown)] for name, row in rows.items()]
+    return [label, *(COLUMNS[key][0] for key in shown)], lines

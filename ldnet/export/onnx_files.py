@@ -1,0 +1,112 @@
+"""The ONNX files of an export. Each is run in onnxruntime against PyTorch before any is written."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnx
+import torch
+from onnx.utils import Extractor
+
+from ldnet import __version__
+from ldnet.base.errors import InputError
+from ldnet.base.files import write_bytes
+from ldnet.data.builtin import calibration_frames
+from ldnet.data.images import to_tensor
+from ldnet.dimmers.learned import Learned
+from ldnet.export.graphs import OPSET, open_session, trace_whole, why_not_traceable
+from ldnet.export.int8 import quantised
+from ldnet.metrics.judge import Judge
+from ldnet.metrics.summary import summarise
+
+TOLERANCE = 1e-4
+EXAMPLE = "example.py"
+PRODUCTS = "model.onnx", "core.onnx", "model_int8.onnx", "core_int8.onnx", EXAMPLE
+
+
+def check_exportable(dimmer: Learned) -> None:
+    if dimmer.options.max_power is not None:
+        raise InputError("max_power cannot be exported: where it conflicts with the floor, it takes a linear program.")
+    if reason := why_not_traceable(dimmer):
+        raise InputError(f"{dimmer.name} cannot be exported for panel '{dimmer.panel.name}': {reason}.")
+
+
+def export_onnx(dimmer: Learned, out: Path, frames: Iterable[np.ndarray], *, int8: bool) -> dict[str, Any]:
+    """Returns the manifest's section. INT8 is calibrated on built-in content, and `frames` only measure."""
+    traced = {"": trace_whole(dimmer)}
+    if int8:
+        images = (to_tensor(frame)[None].numpy() for frame in calibration_frames(dimmer.panel))
+        traced["_int8"] = quantised(traced[""], images)
+    condensed = [output.name for output in traced[""].graph.output[1:]]
+    graphs = {}
+    for suffix, model in traced.items():
+        graphs[f"model{suffix}.onnx"] = _cut(model, ["image"], dimmer)
+        if "histograms" in condensed:
+            graphs[f"core{suffix}.onnx"] = _cut(model, condensed, dimmer)
+
+    files = _measure(dimmer, graphs, frames)
+    step = 1 / dimmer.panel.driver.steps if dimmer.panel.driver.steps else 0  # rounding up may tip either way
+    for name, entry in files.items():
+        if "int8" not in name and not entry["max_duty_difference"] <= TOLERANCE + step:
+            raise InputError(
+                f"{name} differs from PyTorch by {entry['max_duty_difference']:.1e} in a duty, so it was not written."
+            )
+    for name, graph in graphs.items():
+        write_bytes(out / name, graph)
+    write_bytes(out / EXAMPLE, Path(__file__).with_name("example.py.txt").read_bytes())
+    return {"opset": OPSET, "files": files}
+
+
+def _cut(model: onnx.ModelProto, inputs: list[str], dimmer: Learned) -> bytes:
+    part = Extractor(model).extract_model(inputs, ["leds"])
+    used = {node.domain for node in part.graph.node}
+    opsets = [each for each in part.opset_import if each.domain in used]
+    del part.opset_import[:]
+    part.opset_import.extend(opsets)
+    part.producer_name, part.producer_version, part.graph.name = "ldnet", __version__, dimmer.name
+    facts = {"panel": dimmer.panel.spec.as_dict(), "options": dimmer.described()}
+    if "histograms" in inputs:
+        facts["condenser"] = _condenser(dimmer)
+    onnx.helper.set_model_props(
+        part, {"method": dimmer.name} | {key: json.dumps(value) for key, value in facts.items()}
+    )
+    onnx.checker.check_model(part)
+    return part.SerializeToString()
+
+
+def _condenser(dimmer: Any) -> dict[str, Any]:
+    """What a program needs to make the core's inputs."""
+    cells = dimmer.histograms
+    facts = {"cell_rows": cells.rows, "cell_columns": cells.columns, "level": cells.level, "share": cells.share}
+    if dimmer.limits.has_floor:
+        facts |= {"patch_rows": dimmer.limits.peaks.rows, "patch_columns": dimmer.limits.peaks.columns}
+    return {key: value.tolist() for key, value in facts.items()} | {"scale": cells.scale}
+
+
+def _measure(dimmer: Learned, graphs: dict[str, bytes], frames: Iterable[np.ndarray]) -> dict[str, dict[str, Any]]:
+    judge, sessions = Judge(dimmer.panel), {name: open_session(graph) for name, graph in graphs.items()}
+    makers: dict[str, Callable[..., Any]] = {"image": torch.clone, "histograms": dimmer.condense}
+    makers["peaks"] = lambda image: dimmer.limits.peaks(image)
+    rows: dict[str, list[dict[str, float]]] = {name: [] for name in graphs}
+    for frame in frames:
+        image = to_tensor(frame)[None]
+        expected, target = dimmer(image), judge.target(image)
+        for name, session in sessions.items():
+            feed = {each.name: makers[each.name](image).numpy() for each in session.get_inputs()}
+            leds = torch.from_numpy(session.run(None, feed)[0])
+            rows[name].append(
+                judge.basic(target, judge.show(target, leds)) | {"difference": float((leds - expected).abs().max())}
+            )
+    return {
+        name: {
+            "sha256": hashlib.sha256(graphs[name]).hexdigest(),
+            "inputs": {each.name: each.shape for each in session.get_inputs()},
+            "outputs": {"leds": ["batch", dimmer.panel.led_count]},
+            "max_duty_difference": float(np.max([row.pop("difference") for row in rows[name]])),
+            **summarise(rows[name]),
+        }
+        for name, session in sessions.items()
+    }

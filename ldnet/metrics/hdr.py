@@ -1,0 +1,46 @@
+"""Metrics on absolute luminance. Light is (3, H, W), relative to the panel's peak."""
+
+import math
+from functools import cache
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from ldnet.base.errors import InputError
+from ldnet.metrics.summary import psnr
+
+_PU21 = 0.353487901, 0.3734658629, 8.277049286e-05, 0.9062562627, 0.09150303166, 0.9099517204, 596.3148142
+
+
+def pu21(nits: Tensor) -> Tensor:
+    """Perceptually uniform units, in the variant for banding and glare. 100 cd/m² is about 256."""
+    p = _PU21
+    power = nits.clamp(0.005, 10_000) ** p[3]
+    return p[6] * (((p[0] + p[1] * power) / (1 + p[2] * power)) ** p[4] - p[5])
+
+
+def pu21_psnr(shown: Tensor, asked: Tensor, peak_nits: float) -> float:
+    """On each of R, G and B, with peak 256."""
+    strips = zip(shown.split(64, -2), asked.split(64, -2), strict=True)
+    total = math.fsum(float((pu21(a * peak_nits) - pu21(b * peak_nits)).square().sum()) for a, b in strips)
+    return psnr(total / shown.numel() / 256**2)
+
+
+def cvvdp(shown: Tensor, asked: Tensor, peak_nits: float, *, wide_gamut: bool) -> float:
+    """ColorVideoVDP in JOD, where 10 is no visible difference: in a dark room, at its standard 4K viewing geometry."""
+    with torch.no_grad():
+        return float(
+            cvvdp_metric(peak_nits, wide_gamut).predict(shown * peak_nits, asked * peak_nits, dim_order="CHW")[0]
+        )
+
+
+@cache
+def cvvdp_metric(peak_nits: float, wide_gamut: bool) -> Any:
+    try:
+        import pycvvdp
+    except ImportError:
+        raise InputError("cvvdp=true needs the extra 'cvvdp': in a checkout, pip install '.[cvvdp]'.") from None
+    space = "BT.2020-linear" if wide_gamut else "BT.709-linear"
+    display = pycvvdp.vvdp_display_photo_eotf(peak_nits, contrast=1e9, source_colorspace=space, E_ambient=0)
+    return pycvvdp.cvvdp(display_name="standard_4k", display_photometry=display, device=torch.device("cpu"), quiet=True)

@@ -1,0 +1,121 @@
+"""Scores duties by what the panel shows. An ideal panel goes through a kernel that is tested against `Panel`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ldnet.base.compiled import in_bands
+from ldnet.base.errors import InputError
+from ldnet.display.guard import LIT
+from ldnet.display.panel import Panel
+from ldnet.display.tables import signal_table
+from ldnet.metrics import hdr, kernels
+from ldnet.metrics.halo import halo_scores
+from ldnet.metrics.ssim import ssim
+from ldnet.metrics.summary import psnr
+
+
+@dataclass
+class Picture:
+    """(3, H, W) signal, and what is derived from it once."""
+
+    signal: np.ndarray
+    panel: Panel
+
+    @cached_property
+    def light(self) -> np.ndarray:
+        return np.ascontiguousarray(self.panel.transfer.to_light(torch.from_numpy(self.signal)).numpy())
+
+    @cached_property
+    def brightest(self) -> np.ndarray:
+        return self.light.max(0)
+
+    @cached_property
+    def luma(self) -> np.ndarray:
+        plane = np.empty(self.signal.shape[1:], np.float32)
+        in_bands(kernels.luma, len(plane), self.signal, plane)
+        return plane
+
+
+@dataclass
+class Outcome:
+    leds: Tensor
+    backlight: np.ndarray
+    shown: Picture
+
+
+class Judge:
+    """For a panel on the CPU. Images are (1, 3, H, W) and duties (1, L).
+
+    `truncate` cuts the shown image to 8 bits, which reproduces the figures of Jo et al. (2020).
+    """
+
+    def __init__(self, panel: Panel, *, truncate: bool = False, cvvdp: bool = False) -> None:
+        if cvvdp:
+            if not panel.peak_nits:
+                raise InputError(
+                    f"cvvdp=true needs 'peak_nits', which panel '{panel.name}' lacks. Pass panel.peak_nits=."
+                )
+            hdr.cvvdp_metric(panel.peak_nits, panel.is_hdr)
+        self.panel, self.truncate, self.cvvdp = panel, truncate, cvvdp
+        leakage = panel.leakage.numpy()
+        self._leakage = leakage if leakage.ndim else np.full((1, panel.width), leakage, np.float32)
+        table = signal_table(panel.transfer, kernels.SHIFT, top=2 * panel.driver.boost)
+        self._table = np.ascontiguousarray(table[:, :0] if panel.transfer.is_linear else table)
+
+    def target(self, image: Tensor) -> Picture:
+        return Picture(np.ascontiguousarray(image[0].numpy(), np.float32), self.panel)
+
+    @torch.no_grad()
+    def show(self, source: Picture, leds: Tensor, drive: Tensor | None = None) -> Outcome:
+        """What the viewer sees of `source`, or of a `drive` image that was computed elsewhere."""
+        panel, backlight = self.panel, self.panel.backlight(leds)[0, 0].numpy()
+        if drive is not None:
+            shown = panel.shown_by_drive(drive, leds)[0].numpy()
+        elif panel.is_ideal:
+            shown, plain = np.empty_like(source.signal), panel.spec.compensation == "plain"
+            in_bands(
+                kernels.show,
+                panel.height,
+                source.signal,
+                source.light,
+                backlight,
+                self._leakage,
+                plain,
+                self._table,
+                shown,
+            )
+        else:
+            shown = panel(torch.from_numpy(source.signal)[None], leds)[0].numpy()
+        if self.truncate:
+            shown = np.floor(shown * np.float32(255) + np.float32(1e-3)) / np.float32(255)
+        return Outcome(leds, backlight, Picture(np.ascontiguousarray(shown), panel))
+
+    def score(self, target: Picture, outcome: Outcome) -> dict[str, float]:
+        panel, scores = self.panel, self.basic(target, outcome)
+        scores["ssim"] = ssim(target.luma, outcome.shown.luma)
+        scores |= halo_scores(target.brightest, outcome.backlight, panel.leakage.numpy())
+        if panel.peak_nits:
+            lights = torch.from_numpy(outcome.shown.light), torch.from_numpy(target.light)
+            scores["pu21_psnr"] = hdr.pu21_psnr(*lights, panel.peak_nits)
+            if self.cvvdp:
+                scores["cvvdp"] = hdr.cvvdp(*lights, panel.peak_nits, wide_gamut=panel.is_hdr)
+        return scores
+
+    def basic(self, target: Picture, outcome: Outcome) -> dict[str, float]:
+        """The scores that cost little."""
+        rows = self.panel.height
+        mse = sum(in_bands(kernels.squared_error, rows, target.signal, outcome.shown.signal)) / target.signal.size
+        floors, clipped = zip(
+            *in_bands(kernels.starvation, rows, target.brightest, outcome.backlight, LIT), strict=True
+        )
+        return {
+            "psnr": psnr(mse),
+            "mse": mse,
+            "power_saving": 1 - float(self.panel.driver.power(outcome.leds)),
+            "luminance_floor": min(floors),
+            "clipping_rate": sum(clipped) / target.brightest.size,
+        }

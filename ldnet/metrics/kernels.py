@@ -1,0 +1,83 @@
+"""Compiled loops for the judge. Images are float32 (3, H, W), and each takes a band of rows first."""
+
+import numpy as np
+from numba import uint64
+
+from ldnet.base.compiled import kernel
+from ldnet.display.tables import FIRST_BITS, LEAST
+from ldnet.display.transfer import LUMA
+
+SHIFT = 16  # 128 entries an octave; between them a power law is straight to two parts in a million
+
+Array = np.ndarray
+
+
+@kernel
+def show(
+    start: int,
+    stop: int,
+    signal: Array,
+    light: Array,
+    backlight: Array,
+    leakage: Array,
+    plain: bool,
+    table: Array,
+    out: Array,
+) -> None:
+    """`Panel.ideal_light`, then back to signal through `table`; an empty table is the identity."""
+    for channel in range(3):
+        curve = table[channel]
+        for y in range(start, stop):
+            asked, behind, leaks, row = (
+                light[channel, y],
+                backlight[y],
+                leakage[min(y, len(leakage) - 1)],
+                out[channel, y],
+            )
+            for x in range(len(row)):
+                leaked, passed = leaks[x] * behind[x], min(asked[x], behind[x])
+                row[x] = leaked + (np.float32(1) - leaks[x]) * passed if plain else max(leaked, passed)
+            for x in range(len(row) if len(curve) else 0):
+                if row[x] == asked[x]:
+                    row[x] = signal[channel, y, x]
+                else:
+                    bits = np.float32(max(row[x], LEAST)).view(np.int32) - FIRST_BITS
+                    index, share = (
+                        uint64(min(bits >> SHIFT, len(curve) - 2)),
+                        np.float32(bits & (2**SHIFT - 1)) / np.float32(2**SHIFT),
+                    )
+                    row[x] = curve[index] + (curve[index + uint64(1)] - curve[index]) * share
+
+
+@kernel
+def squared_error(start: int, stop: int, a: Array, b: Array) -> float:
+    total = 0.0
+    for channel in range(3):
+        for y in range(start, stop):
+            row = np.float32(0)
+            for x in range(a.shape[2]):
+                row += (a[channel, y, x] - b[channel, y, x]) ** 2
+            total += row
+    return total
+
+
+@kernel
+def luma(start: int, stop: int, image: Array, out: Array) -> None:
+    red, green, blue = np.float32(LUMA[0]), np.float32(LUMA[1]), np.float32(LUMA[2])
+    for y in range(start, stop):
+        for x in range(out.shape[1]):
+            out[y, x] = red * image[0, y, x] + green * image[1, y, x] + blue * image[2, y, x]
+
+
+@kernel
+def starvation(start: int, stop: int, brightest: Array, backlight: Array, lit: float) -> tuple[float, int]:
+    """The least share of its light that a lit pixel gets, and how many pixels clip beyond rounding."""
+    floor, clipped = np.float32(1), 0
+    for y in range(start, stop):
+        for x in range(brightest.shape[1]):
+            asked, given = brightest[y, x], backlight[y, x]
+            if asked > given * np.float32(1 + 1e-5):
+                clipped += 1
+                if asked >= lit:
+                    floor = min(floor, given / asked)
+    return float(floor), clipped

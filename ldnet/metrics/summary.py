@@ -1,0 +1,38 @@
+"""From the scores of frames to those of a set."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+_WORST = {"luminance_floor": min, "gap_db": max}
+
+
+def psnr(mse: float) -> float:
+    """For peak 1, capped at 100 dB."""
+    return -10 * math.log10(max(mse, 1e-10))
+
+
+class Tally:
+    """Means in constant memory; for the floor and the solver's gap, the worst. A missing score counts for nothing."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._totals: dict[str, tuple[float, int]] = {}
+
+    def add(self, scores: Mapping[str, Any]) -> None:
+        self.count += 1
+        for key, value in scores.items():
+            if isinstance(value, int | float) and not math.isnan(value):
+                total, count = self._totals.get(key, (value if key in _WORST else 0.0, 0))
+                self._totals[key] = (_WORST[key](total, value), 1) if key in _WORST else (total + value, count + 1)
+
+    def result(self) -> dict[str, float]:
+        scores = {key: total / count for key, (total, count) in self._totals.items()}
+        return scores | ({"pooled_psnr": psnr(scores["mse"])} if "mse" in scores else {})
+
+
+def summarise(rows: Iterable[Mapping[str, Any]]) -> dict[str, float]:
+    tally = Tally()
+    for row in rows:
+        tally.add(row)
+    return {"images": tally.count, **tally.result()}
