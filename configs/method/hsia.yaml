@@ -5,6 +5,6 @@ options:
   gray: max_rgb   # max_rgb or luma
   domain: signal   # light or signal
   gain: 1.0   # multiplies every duty
-  edge_deviation: 0.02   # a zone with a higher standard deviation holds an edge
-  edge_gain: 4.0   # standard deviations added there
+  edge_deviation: 0.01   # a zone with a higher standard deviation holds an edge
+  edge_gain: 5.0   # standard deviations added there
 sweep: {gain: [0.7, 0.85, 1.2, 1.6, 2.5]}

@@ -1,6 +1,6 @@
 # @package _global_
 network: ldnet
-architecture: {width: 32, steps: 7}
+architecture: {width: 32, steps: 5}
 init: shipped   # the shipped weights for the most similar panel, a checkpoint file, or null for fresh ones
 loss: log   # of each frame's objective, or squared
 steps: 2400
@@ -18,7 +18,7 @@ data:
   workers: 0
 optimiser:
   name: muon   # or adam
-  learning_rate: 2e-3
+  learning_rate: 3e-3
   weight_decay: 0.01
   schedule: linear   # or steps: times `decay` every `decay_epochs`
   decay: 0.8

@@ -18,7 +18,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     Numba caches beside the source or, where the install is read-only, in the user's cache folder. With no home
     folder either, a private folder among the temporary files serves.
     """
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "nnan", "ninf", "reassoc"}}
+    options: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "nnan", "ninf", "reassoc"}}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:

@@ -31,7 +31,7 @@ class Entrant:
     _warm: bool = False
 
     def run(self, frames: Frames, target: Picture, judge: Judge) -> tuple[Outcome, float]:
-        """What the panel shows, and the milliseconds that the method took. Its first call compiles, and is not timed."""
+        """What the panel shows, and the milliseconds that the method took after a first call to compile it."""
         if not self._warm:
             self._warm = True
             self._decide(frames)

@@ -34,14 +34,16 @@ def write_report(
     count = max(scores["images"] for scores in methods.values())
     page = Page(
         f"Local dimming on {panel.name}",
-        f"{panel.height}×{panel.width} pixels, {panel.led_count:,} LEDs. {count:,} input(s) from {', '.join(summary['sets'])}."
-        + " The shown image is truncated to 8 bits." * summary["truncate"],
+        f"{panel.height}×{panel.width} pixels, {panel.led_count:,} LEDs. "
+        f"{count:,} input(s) from {', '.join(summary['sets'])}."
+        + " The shown image is truncated to 8 bits."
+        * summary["truncate"],
     )
     page.warning("Skipped inputs", summary["skipped"])
     page.table(*score_table("Method", methods))
     page.text(
-        "Saving is relative to all LEDs on, and means nothing without the quality beside it. The floor is the least share "
-        "of its light that any pixel asking for 5% or more gets, on the worst frame: what a warning symbol keeps."
+        "Saving is relative to all LEDs on, and means nothing without the quality beside it. The floor is the least "
+        "share of its light that any pixel asking for 5% or more gets, on the worst frame: what a warning symbol keeps."
     )
     for line in (*_convergence(methods), *summary["left_out"]):
         page.text(line)
@@ -68,7 +70,10 @@ def _convergence(methods: dict[str, dict[str, float]]) -> Iterator[str]:
                 if "gap_db" in scores
                 else "It is a reference here, with no bound on its distance from the optimum."
             )
-            yield f"{label} converged on {scores['converged']:.0%} of the images, in {scores['iterations']:.0f} iterations on average. {bound}"
+            yield (
+                f"{label} converged on {scores['converged']:.0%} of the images, "
+                f"in {scores['iterations']:.0f} iterations on average. {bound}"
+            )
 
 
 def _trade_off(page: Page, summary: dict[str, Any]) -> None:
@@ -91,8 +96,9 @@ def _trade_off(page: Page, summary: dict[str, Any]) -> None:
     if summary["versus_ssc"]:
         page.heading("Against SSC", 3)
         page.text(
-            "Each method's best along its line, at no lower pooled PSNR than SSC's and at no more power. Brackets hold 95% of "
-            "bootstrap resamples of the images. A dash means that the line does not get there. The floor is not held equal."
+            "Each method's best along its line, at no lower pooled PSNR than SSC's and at no more power. Brackets hold "
+            "95% of bootstrap resamples of the images. A dash means that the line does not get there. The floor is not "
+            "held equal: see the plot on the right."
         )
         rows = [
             [
@@ -149,7 +155,8 @@ def _examples(page: Page, stills: list[tuple[Still, list[float]]], entrants: Seq
     ranked = sorted(stills, key=lambda still: -still[1][lead])
     page.heading("Images")
     page.text(
-        f"Ranked by the PSNR of {entrants[lead].label}. The error is amplified {pictures.ERROR_GAIN} times, from black through red to yellow."
+        f"Ranked by the PSNR of {entrants[lead].label}. "
+        f"The error is amplified {pictures.ERROR_GAIN} times, from black through red to yellow."
     )
     places = {len(ranked) // 2: "Typical", 0: "Best", len(ranked) - 1: "Worst"} if len(ranked) > 1 else {0: "Image"}
     for place, title in sorted(places.items()):

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from ldnet.dimmers.limits import LimitOptions, Limits
 from ldnet.display.condenser import Frames
-from ldnet.display.grids import Constants
+from ldnet.display.constants import Constants
 from ldnet.display.panel import Panel
 
 

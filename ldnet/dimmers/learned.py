@@ -2,7 +2,7 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import torch
 from torch import Tensor
@@ -26,7 +26,7 @@ class LearnedOptions(LimitOptions):
 class Learned(Dimmer):
     """`core` is free of branches on the data, so that it exports as a graph."""
 
-    Options = LearnedOptions
+    Options: ClassVar[type[LimitOptions]] = LearnedOptions
 
     def __init__(self, name: str, panel: Panel, options: Any) -> None:
         super().__init__(name, panel, options)

@@ -14,7 +14,7 @@ from ldnet.base.schema import Section, Share
 from ldnet.data.images import read_image
 from ldnet.dimmers.least_power import LeastPower
 from ldnet.display.condenser import Frames, arrays_of, patch_condenser
-from ldnet.display.grids import Constants
+from ldnet.display.constants import Constants
 from ldnet.display.guard import Guard
 from ldnet.display.panel import Panel
 

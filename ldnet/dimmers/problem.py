@@ -10,6 +10,7 @@ from torch import Tensor
 from ldnet.display.cell_error import CellError
 from ldnet.display.guard import Guard
 from ldnet.display.panel import Panel
+from ldnet.display.pixel_error import pixel_error
 from ldnet.display.spread import Spread
 
 _NEGLIGIBLE = 1e-10  # an MSE of 100 dB
@@ -34,7 +35,8 @@ class Problem:
         self.panel, self.spread, self.error, self.splines, self.floor = panel, spread, error, splines, floor
         self.lower, self.upper = (limit.cpu().double().numpy() for limit in (driver.lower, driver.upper))
         self.price = np.full(count, options.power_weight * driver.boost / count)
-        self.correction = np.zeros(count)
+        self.image: Tensor | None = None
+        """Once this is set, the error is taken on its pixels and no longer on the cells."""
 
         self.rows, self.least = driver.ratio_matrix(), np.zeros(len(driver.pairs))
         """Besides the floor, rows · duties ≥ least."""
@@ -48,38 +50,31 @@ class Problem:
 
     def __call__(self, channels: np.ndarray) -> tuple[float, np.ndarray]:
         leds = channels[self.panel.driver.channels]
-        value, gradient = self.on_cells(leds)
-        value, gradient = (value + self.correction @ leds) / self.scale, (gradient + self.correction) / self.scale
+        value, gradient = self.objective(leds)
+        value, gradient = value / self.scale, gradient / self.scale
         if self.floor or len(self.least):
             corners, rows = self._pressures(leds)
             value += (float(corners.square().sum(dtype=torch.float64)) + rows @ rows) * self.stiffness / 2
             gradient -= self._pull(corners, rows) * self.stiffness
         return value, self._per_channel(gradient)
 
-    def on_cells(self, leds: np.ndarray) -> tuple[float, np.ndarray]:
-        """The objective and its gradient, from the splines."""
-        boost = self.panel.driver.boost
-        value, slope, _ = self.error(self.splines, self.spread(self._tensor(leds * boost)))
-        gradient = self.spread.adjoint(slope)[0].cpu().double().numpy() * (boost / slope.numel())
-        return float(value.mean(dtype=torch.float64)) + self.price @ leds, gradient + self.price
+    def objective(self, leds: np.ndarray) -> tuple[float, np.ndarray]:
+        """MSE + power_weight × power, and its gradient."""
+        if self.image is None:
+            boost = self.panel.driver.boost
+            values, slope, _ = self.error(self.splines, self.spread(self._tensor(leds * boost)))
+            value, gradient = (
+                float(values.mean(dtype=torch.float64)),
+                self.spread.adjoint(slope) * (boost / slope.numel()),
+            )
+        else:
+            value, gradient = pixel_error(self.panel, self.image, self._tensor(leds))
+        return value + self.price @ leds, gradient[0].cpu().numpy() + self.price
 
-    def on_pixels(self, image: Tensor, leds: np.ndarray) -> tuple[float, np.ndarray]:
-        """The same from the panel model at full resolution."""
-        with torch.inference_mode(False), torch.enable_grad():
-            duties, image = self._tensor(leds).requires_grad_(), image.to(torch.float32, copy=True)
-            error = (self.panel(image, duties) - image).square().mean()
-            (gradient,) = torch.autograd.grad(error, duties)
-        return error.item() + self.price @ leds, gradient[0].cpu().double().numpy() + self.price
-
-    def correct(self, image: Tensor, channels: np.ndarray) -> float:
-        """Tilt the cells' objective so that its gradient here is that of the pixels.
-
-        Returns a value that no feasible duties fall below if the problem is convex: the least that the Lagrangian's
-        tangent plane takes within the duties' range.
-        """
+    def lower_bound(self, channels: np.ndarray) -> float:
+        """If the problem is convex, no feasible duties score below the least of the Lagrangian's tangent plane here."""
         leds = channels[self.panel.driver.channels]
-        value, gradient = self.on_pixels(image, leds)
-        self.correction = gradient - self.on_cells(leds)[1]
+        value, gradient = self.objective(leds)
         unit = self.stiffness * self.scale
         corners, rows = self._lacks(leds)
         value += unit * (float((self.floor_multipliers * corners).sum()) + self.row_multipliers @ rows)
@@ -88,7 +83,7 @@ class Problem:
 
     def rescale(self, channels: np.ndarray) -> float:
         """Make the objective about 1 here, so that tolerances are relative, and return its value."""
-        scale = max(self.on_cells(channels[self.panel.driver.channels])[0], _NEGLIGIBLE)
+        scale = max(self.objective(channels[self.panel.driver.channels])[0], _NEGLIGIBLE)
         self.floor_multipliers = self.floor_multipliers * (self.scale / scale)
         self.row_multipliers *= self.scale / scale
         self.scale = scale

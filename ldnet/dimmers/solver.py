@@ -25,13 +25,14 @@ from ldnet.display.panel import Panel
 
 _FEASIBLE = 3e-4  # light that a constraint may still lack when the guard takes over
 _LAGRANGE_ROUNDS = 14
+_BOUND_ROUNDS, _BOUND_ITERATIONS, _TIGHT_DB = 4, 25, 0.01
 
 
 class SolverOptions(LimitOptions):
     power_weight: NonNegative
     tolerance: Positive
     max_iterations: Count
-    refine: Annotated[int, Field(ge=0, le=20)]
+    refine: Annotated[int, Field(ge=0)]
     bound: bool
 
 
@@ -67,10 +68,11 @@ class Solver(Dimmer):
             floor = None if targets is None else (self.limits.guard, targets[index : index + 1])
             problem = Problem(self.panel, self.spread, self.error, splines, self.options, floor)
             self._last = run = Run(problem, 0.7 * problem.upper + 0.3 * problem.lower)
-            self._minimise(run, self.options.tolerance)
-            for _ in range(self.options.refine):
-                problem.correct(as_image(frames)[index : index + 1], run.leds)
-                self._minimise(run, self.options.tolerance)
+            self._minimise(run, self.options.tolerance, self.options.max_iterations)
+            if self.options.refine:
+                problem.image, converged = as_image(frames)[index : index + 1].to(splines), run.converged
+                self._minimise(run, self.options.tolerance, self.options.refine)
+                run.converged |= converged
             rows.append(run.leds[self.panel.driver.channels])
         return torch.tensor(np.stack(rows))
 
@@ -80,17 +82,18 @@ class Solver(Dimmer):
         assert run is not None, "call the solver first"
         report = {"iterations": float(run.iterations), "converged": float(run.converged)}
         if self.is_convex and self.options.bound:
-            reached, lowest = run.problem.on_pixels(image, leds[0].cpu().double().numpy())[0], 0.0
-            for _ in range(4):  # the bound is tight only at the optimum on pixels, so go there
-                lowest = max(lowest, run.problem.correct(image, run.leds))
-                if reached <= lowest * 1.001 + 1e-10:
+            run.problem.image = image.to(self.panel.leakage)
+            reached, lowest = run.problem.objective(leds[0].cpu().double().numpy())[0], 0.0
+            for _ in range(_BOUND_ROUNDS):  # the bound is tight only at the optimum on pixels, so go towards it
+                self._minimise(run, 1e-12, _BOUND_ITERATIONS)
+                lowest = max(lowest, run.problem.lower_bound(run.leds))
+                if reached <= lowest * 10 ** (_TIGHT_DB / 10):
                     break
-                self._minimise(run, 1e-12)
             report["gap_db"] = max(0.0, 10 * math.log10(max(reached, 1e-10) / max(lowest, 1e-10)))
         return report
 
-    def _minimise(self, run: Run, tolerance: float) -> None:
-        problem, budget = run.problem, run.iterations + self.options.max_iterations
+    def _minimise(self, run: Run, tolerance: float, iterations: int) -> None:
+        problem, budget = run.problem, run.iterations + iterations
         bounds = optimize.Bounds(problem.lower, problem.upper)
         with self._blas.limit(limits=1, user_api="blas"):  # SciPy's threads would fight torch's
             for _ in range(_LAGRANGE_ROUNDS):

@@ -62,7 +62,7 @@ def _code_sum(rows: np.ndarray) -> int:
         partial = np.uint32(0)
         for x in range(len(row)):
             partial = np.uint32(partial + row[x])
-        total += partial
+        total += int(partial)
     return total
 
 

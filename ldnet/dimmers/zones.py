@@ -1,6 +1,6 @@
 """Methods that set each LED from the pixels of its own zone: `full`, `max`, `avg`, `corr`, `imf` and `hsia`."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import torch
@@ -45,7 +45,7 @@ class ZoneOptions(LimitOptions):
 
 
 class ZoneRule(Heuristic):
-    Options = ZoneOptions
+    Options: ClassVar[type[LimitOptions]] = ZoneOptions
 
     def wanted(self, frame: np.ndarray) -> np.ndarray:
         transfer, in_light = self.panel.transfer, self.options.domain == "light"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from ldnet.display.grids import Constants
+from ldnet.display.constants import Constants
 from ldnet.display.panel import Panel
 
 _HERMITE = [[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]  # end values and slopes to a cubic
@@ -39,15 +39,10 @@ class CellError(Constants):
         self.intervals = math.ceil(self.white * panel.driver.boost ** (1 / self.exponent))
         knots = self.intervals + 1
         with torch.inference_mode(False), torch.enable_grad():
-            like = {"dtype": torch.float64, "device": panel.leakage.device}
-            signal = torch.linspace(0, 1, levels, dtype=torch.float64).to(**like)[:, None].expand(3, levels, knots)
-            knot = (
-                torch.linspace(0, self.intervals, knots)
-                .to(**like)
-                .clamp_min(1e-3)
-                .repeat(1, levels, 1)
-                .requires_grad_()
-            )
+            device = panel.leakage.device
+            signal = torch.linspace(0, 1, levels, dtype=torch.float64, device=device)[:, None].expand(3, levels, knots)
+            knot = torch.arange(knots, dtype=torch.float64, device=device).clamp_min(1e-3)
+            knot = knot.repeat(1, levels, 1).requires_grad_()
             backlight = (knot / self.white) ** self.exponent
             light = panel.ideal_light(panel.transfer.to_light(signal), backlight, panel.leakage.mean())
             value = (panel.transfer.to_signal(light) - signal).square().mean(0)
@@ -61,7 +56,7 @@ class CellError(Constants):
         return histograms @ self.per_level
 
     def forward(self, splines: Tensor, backlight: Tensor) -> ErrorTerms:
-        """`backlight` is (N, y, x)."""
+        """`backlight` has the shape of `splines` without its last dimension."""
         backlight = backlight + (self.darkest - backlight.detach()).clamp_min(0)
         knot = self.white * (backlight if self.exponent == 1 else backlight ** (1 / self.exponent))
         interval = knot.detach().floor().clamp_max(self.intervals - 1)

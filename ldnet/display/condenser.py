@@ -13,7 +13,8 @@ from torch import Tensor
 
 from ldnet.base.compiled import in_bands
 from ldnet.display import kernels
-from ldnet.display.grids import BlockMax, Constants, Points, block_edges, block_members, brackets, pixel_edges
+from ldnet.display.constants import Constants
+from ldnet.display.grids import BlockMax, Points, block_edges, block_members, brackets, pixel_edges
 from ldnet.display.panel import Panel
 
 PATCHES_PER_CELL = 4

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
-from ldnet.display.grids import Constants
+from ldnet.display.constants import Constants
 from ldnet.display.layout import Layout
 from ldnet.display.spec import DriverSpec
 

@@ -4,8 +4,10 @@ Coordinates are in pixels from the top left corner, so pixel `i` has its centre 
 """
 
 import numpy as np
-import torch
 from torch import Tensor, nn
+
+from ldnet.display.banded import BandedMatrix
+from ldnet.display.constants import Constants
 
 Points = tuple[np.ndarray, np.ndarray]
 """A grid of points as its rising y and x coordinates."""
@@ -40,49 +42,26 @@ def block_members(edges: np.ndarray) -> np.ndarray:
     return np.minimum(starts[:, None] + np.arange(np.diff(edges).max()), np.maximum(edges[1:] - 1, starts)[:, None])
 
 
-class Constants(nn.Module):
-    """A module whose tensors follow it from device to device but are no part of a checkpoint."""
-
-    def constant(self, value: np.ndarray | Tensor) -> Tensor:
-        tensor = torch.as_tensor(value)
-        if tensor.layout == torch.strided:
-            tensor = tensor.contiguous()
-        return nn.Buffer(tensor.float() if tensor.is_floating_point() else tensor, persistent=False)
-
-
-class _Axis(Constants):
-    """Linear interpolation along one dimension, constant outside."""
-
-    def __init__(self, known: np.ndarray, wanted: np.ndarray, dim: int) -> None:
-        super().__init__()
-        before, after, weight = brackets(known, wanted)
-        self.dim, self.known = dim, len(known)
-        self.before, self.after = self.constant(before), self.constant(after)
-        self.weight = self.constant(weight.reshape(-1, *[1] * (-1 - dim)))
-
-    def forward(self, values: Tensor) -> Tensor:
-        before = values.index_select(self.dim, self.before)
-        return before + (values.index_select(self.dim, self.after) - before) * self.weight
-
-    def adjoint(self, values: Tensor) -> Tensor:
-        shape = list(values.shape)
-        shape[self.dim] = self.known
-        result = values.new_zeros(shape).index_add(self.dim, self.before, values * (1 - self.weight))
-        return result.index_add(self.dim, self.after, values * self.weight)
-
-
 class Bilinear(nn.Module):
-    """Carries (..., y, x) values from one grid of points to another."""
+    """Carries (..., y, x) values from one grid of points to another; constant outside."""
 
     def __init__(self, known: Points, wanted: Points) -> None:
         super().__init__()
-        self.down, self.across = _Axis(known[0], wanted[0], -2), _Axis(known[1], wanted[1], -1)
+        self.down, self.across = (BandedMatrix(_interpolation(*each)) for each in zip(known, wanted, strict=True))
 
     def forward(self, values: Tensor) -> Tensor:
-        return self.down(self.across(values))
+        return self.down.from_left(self.across(values))
 
     def adjoint(self, values: Tensor) -> Tensor:
-        return self.across.adjoint(self.down.adjoint(values))
+        return self.across.adjoint(self.down.adjoint_from_left(values))
+
+
+def _interpolation(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    before, after, weight = brackets(known, wanted)
+    matrix, columns = np.zeros((len(known), len(wanted)), np.float32), np.arange(len(wanted))
+    matrix[after, columns] = weight
+    matrix[before, columns] = 1 - matrix[after, columns]  # where the two coincide the weight is 0
+    return matrix
 
 
 class BlockMax(Constants):

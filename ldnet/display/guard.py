@@ -11,7 +11,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from ldnet.display.condenser import patch_corners
-from ldnet.display.grids import Constants
+from ldnet.display.constants import Constants
 from ldnet.display.panel import Panel
 
 LIT = 0.05
@@ -26,11 +26,12 @@ class Guard(Constants):
         super().__init__()
         self.transfer, self.driver = panel.transfer, panel.driver
         self.spread = panel.spread.at(patch_corners(panel)).to(panel.leakage.device)
+        self.sketch = panel.spread.sketch(patch_corners(panel)).to(panel.leakage.device)
         self.most = self.constant(self.light(self.driver.upper[None])[0])
 
     def light(self, leds: Tensor) -> Tensor:
         """(N, y, x) backlight at the patch corners."""
-        return self.spread(leds * self.driver.boost)
+        return self.spread(leds) if self.driver.boost == 1 else self.spread(leds * self.driver.boost)
 
     def asked(self, peaks: Tensor, floor: Tensor | float) -> Tensor:
         """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
@@ -64,7 +65,7 @@ class Guard(Constants):
         for pace in [0.35] * 10 + [1.1] * 6:
             lack = (targets - light).relu()
             if lack.amax() < MARGIN / 2:
-                return leds
+                return self.driver.limit(leds)
             leds = self._raised(leds, lack, pace, self.driver.upper)
             light = self.light(leds)
         return self._closed(leds, targets, light, self.driver.upper, self.most)
@@ -77,7 +78,7 @@ class Guard(Constants):
         for _ in range(rounds):
             lack = (targets - light).relu()
             if lack.amax() < MARGIN / 2:
-                return leds
+                return self.driver.limit(leds)
             leds = self._raised(leds, lack, 1.1, ceiling)
             light = self.light(leds)
         return self._closed(leds, targets - MARGIN / 2, light, ceiling, self.light(ceiling))
@@ -91,8 +92,8 @@ class Guard(Constants):
         worst = lack.amax((1, 2), keepdim=True).clamp_min(MARGIN)
         lack = lack / worst
         weight = lack * lack
-        pull = self.spread.adjoint(weight).relu() + 1e-9
+        pull = self.sketch.adjoint(weight).clamp_min(1e-9)
         shape = pull * pull.sqrt() * ((ceiling - leds) * 50).clamp(0, 1)
-        gain = self.light(shape).relu() + 1e-9
-        rise = pace * worst[:, 0] * shape * self.spread.adjoint(weight * lack / gain).relu() / pull
+        gain = self.sketch(shape * self.driver.boost).clamp_min(1e-9)
+        rise = pace * worst[:, 0] * shape * self.sketch.adjoint(weight * lack / gain).relu() / pull
         return self.driver.coupled(torch.minimum(leds + rise, ceiling))

@@ -169,7 +169,9 @@ def _assemble(points: Points, patches: Iterable[tuple[np.ndarray, np.ndarray, np
         ends.append(ends[-1] + len(values[-1]))
         _check_entries(ends[-1])
     shape = len(points[0]) * len(points[1]), len(values)
-    return MatrixSpread(points, csc_array((np.concatenate(values), np.concatenate(indices), np.int32(ends)), shape))
+    return MatrixSpread(
+        points, csc_array((np.concatenate(values), np.concatenate(indices), np.array(ends, np.int32)), shape)
+    )
 
 
 def _check_entries(count: int) -> None:

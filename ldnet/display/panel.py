@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
+from ldnet.display.constants import Constants
 from ldnet.display.driver import Driver
-from ldnet.display.grids import Bilinear, Constants, centres
+from ldnet.display.grids import Bilinear, centres
 from ldnet.display.layout import Layout
 from ldnet.display.spec import PanelSpec
 from ldnet.display.spread import Spread
@@ -108,6 +110,11 @@ class Panel(Constants):
         if self.spec.compensation == "plain":
             return leaked + (1 - leakage) * passed
         return torch.where(leaked > passed, leaked, passed)
+
+    def leakage_rows(self) -> np.ndarray:
+        """The leakage for a kernel: the (H, W) map, or one row that stands for all."""
+        leakage = self.leakage.cpu().numpy()
+        return leakage if leakage.ndim else np.full((1, self.width), leakage, np.float32)
 
     def check_image(self, image: Tensor, leds: Tensor | None = None) -> None:
         if not isinstance(image, Tensor) or not image.is_floating_point():

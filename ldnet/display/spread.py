@@ -14,7 +14,8 @@ from torch import Tensor
 
 from ldnet.base.errors import InputError
 from ldnet.display.banded import BandedMatrix
-from ldnet.display.grids import Bilinear, Constants, Points, brackets
+from ldnet.display.constants import Constants
+from ldnet.display.grids import Bilinear, Points, brackets
 
 _DENSE_ENTRIES = 2**24
 
@@ -93,7 +94,7 @@ class SeparableSpread(Spread):
         owners[sites] = np.arange(len(sites))
         self.sites, self.owners = self.constant(sites), self.constant(owners)
         self.across = BandedMatrix(across.transpose(1, 2, 0))
-        self.down = BandedMatrix(down.reshape(len(down), 1, -1).transpose(2, 1, 0))
+        self.down = BandedMatrix(down.reshape(len(down), -1).T)
 
         lit = (owners < len(sites)).reshape(self.lattice).astype(float)
         self._all_on = down.reshape(len(down), -1) @ np.einsum("ij,xjr->irx", lit, across, optimize=True).reshape(

@@ -34,6 +34,5 @@ def quantised(model: onnx.ModelProto, images: Iterable[np.ndarray]) -> onnx.Mode
             per_channel=True,
             activation_type=quantization.QuantType.QInt8,
             weight_type=quantization.QuantType.QInt8,
-            extra_options={"OpTypesToExcludeOutputQuantization": ["Conv"]},
         )
         return onnx.load(result)

@@ -1,5 +1,6 @@
 """The ONNX files of an export. Each is run in onnxruntime against PyTorch before any is written."""
 
+import copy
 import hashlib
 import json
 from collections.abc import Callable, Iterable
@@ -61,6 +62,10 @@ def export_onnx(dimmer: Learned, out: Path, frames: Iterable[np.ndarray], *, int
 
 
 def _cut(model: onnx.ModelProto, inputs: list[str], dimmer: Learned) -> bytes:
+    model = copy.deepcopy(model)
+    for node in model.graph.node:
+        if node.op_type == "Shape" and node.input[0] == "image":  # the batch size, which any input has
+            node.input[0] = inputs[0]
     part = Extractor(model).extract_model(inputs, ["leds"])
     used = {node.domain for node in part.graph.node}
     opsets = [each for each in part.opset_import if each.domain in used]

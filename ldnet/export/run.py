@@ -63,9 +63,7 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
     insists = bool(settings.hardware) or settings.simulate or settings.synthesize
     onnx = possible((settings.onnx == "auto" and isinstance(dimmer, Learned)) or settings.onnx is True, check_onnx)
     if not onnx and dimmer.name != "ssc" and settings.tables == "auto" and not insists and not settings.pq_tables:
-        raise InputError(
-            f"there is no export of '{dimmer.name}' itself. Use method=ldnet, cnn or ssc, or tables=true for the pipeline alone."
-        )
+        raise InputError(f"there is no export of '{dimmer.name}'. Use ldnet, cnn or ssc, or else tables=true.")
     tables = possible(insists or settings.tables, lambda: check_hardware(dimmer.panel, dimmer, settings.hardware))
     if not (onnx or tables or settings.pq_tables):
         raise InputError(left_out[0] if left_out else "these settings leave nothing to export.")

@@ -61,8 +61,7 @@ class Judge:
                 )
             hdr.cvvdp_metric(panel.peak_nits, panel.is_hdr)
         self.panel, self.truncate, self.cvvdp = panel, truncate, cvvdp
-        leakage = panel.leakage.numpy()
-        self._leakage = leakage if leakage.ndim else np.full((1, panel.width), leakage, np.float32)
+        self._leakage = panel.leakage_rows()
         table = signal_table(panel.transfer, kernels.SHIFT, top=2 * panel.driver.boost)
         self._table = np.ascontiguousarray(table[:, :0] if panel.transfer.is_linear else table)
 

@@ -41,7 +41,7 @@ def show(
                 if row[x] == asked[x]:
                     row[x] = signal[channel, y, x]
                 else:
-                    bits = np.float32(max(row[x], LEAST)).view(np.int32) - FIRST_BITS
+                    bits = int(np.float32(max(row[x], LEAST)).view(np.int32)) - FIRST_BITS
                     index, share = (
                         uint64(min(bits >> SHIFT, len(curve) - 2)),
                         np.float32(bits & (2**SHIFT - 1)) / np.float32(2**SHIFT),
@@ -57,7 +57,7 @@ def squared_error(start: int, stop: int, a: Array, b: Array) -> float:
             row = np.float32(0)
             for x in range(a.shape[2]):
                 row += (a[channel, y, x] - b[channel, y, x]) ** 2
-            total += row
+            total += float(row)
     return total
 
 

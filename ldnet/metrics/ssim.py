@@ -48,7 +48,7 @@ def _total(start: int, stop: int, a: Array, b: Array) -> float:
                     * (shared - differing + _C2)
                     / ((level + offset + _C1) * (shared + differing + _C2))
                 )
-            total += row
+            total += float(row)
     return total
 
 

@@ -1,6 +1,6 @@
 """What the ldnet network is told, zone by zone: the frame's content, and how its present duties fare on the panel.
 
-Readings are bounded and free of the error's scale, so one set of weights suits bright and dark frames, and INT8.
+Readings are free of the error's scale, so one set of weights suits bright and dark frames.
 """
 
 from typing import NamedTuple
@@ -12,12 +12,16 @@ from torch.nn import functional
 
 from ldnet.display.cell_error import CellError
 from ldnet.display.condenser import cell_centres, patch_corners
-from ldnet.display.grids import BlockMax, Constants, Points, block_members, centres
+from ldnet.display.constants import Constants
+from ldnet.display.grids import BlockMax, Points, block_members, centres
 from ldnet.display.panel import Panel
 from ldnet.display.spread import Spread
 
 LEVELS = 48
-CONTENT_READINGS, ERROR_READINGS, FLOOR_READINGS = LEVELS // 2, 9, 6
+CONTENT_READINGS = LEVELS // 2
+ERROR_GAINS, FLOOR_GAINS = (1.5, 1, 2, 1, 0.3, 0.3, 8, 32, 4), (4, 48, 32, 256, 8)
+"""For each reading, the factor that brings its range of interest to about ±1."""
+NO_FLOOR = -0.5, -0.5, 0, 0, 0
 
 _POOL = 4  # the guard's corners that are pooled along each axis
 
@@ -25,8 +29,8 @@ _POOL = 4  # the guard's corners that are pooled along each axis
 class Reading(NamedTuple):
     features: Tensor
     """(N, readings, zones down, zones across)."""
-    step: Tensor
-    """(N, 1, zones down, zones across) change of duty that a classic method would make."""
+    moves: Tensor
+    """Likewise, changes of duty for the network to blend."""
 
 
 class Sensors(Constants):
@@ -34,7 +38,7 @@ class Sensors(Constants):
         super().__init__()
         assert panel.grid
         self.boost = panel.driver.boost
-        self.error = CellError(panel, LEVELS, darkest=2e-3)
+        self.error = CellError(panel, LEVELS, darkest=1e-4)
         self.cells = _Zoning(panel, cell_centres(panel))
         corners = patch_corners(panel)
         self.corners = panel.spread.sketch(corners)
@@ -46,55 +50,33 @@ class Sensors(Constants):
         shares = self.cells.mean(histograms.permute(0, 3, 1, 2)).permute(0, 2, 3, 1) @ self.above.to(histograms.dtype)
         return (shares + 1e-4).sqrt().sqrt().permute(0, 3, 1, 2) * 2 - 1
 
-    def of_error(self, splines: Tensor, leds: Tensor, power_weight: Tensor) -> Reading:
-        """The objective's gradient and curvature for each LED, and a damped Newton step."""
+    def of_error(self, splines: Tensor, leds: Tensor, price: Tensor) -> Reading:
+        """The objective's gradient and curvature for each LED, for `price` of shape (N, 1, 1, 1).
+
+        The moves are a damped Newton step and a free one. Both shrink in the dark, where small duties matter.
+        """
         backlight = self.cells.spread(leds.flatten(1) * self.boost)
-        value, slope, curvature = self.error(splines, backlight)
-        price = power_weight[:, None, None, None]
-        objective = value[:, None].mean((2, 3), keepdim=True).relu() + price * leds.mean((2, 3), keepdim=True) + 1e-7
-        gradient, tension, bend, light = self.cells.seen(
-            torch.stack([slope, slope.abs(), curvature, backlight], 1)
-        ).split(1, 1)
-        gradient, tension = gradient + price, tension.relu() + price + 0.01 * objective
-        step = -gradient / (bend.relu() * self.boost + 2 * tension)
-        features = [
-            gradient / tension,
-            squash(gradient / objective),
-            squash((self.cells.mean(slope[:, None]) + price) / tension),
-            squash(8 * step),
-            squash(64 * step),
-            (tension / objective).log() / 4,
-            ((bend.relu() + tension) / objective).log() / 4,
-            price / tension,
-            (light.relu() + 0.01).sqrt(),
-        ]
-        return Reading(torch.cat(features, 1), step)
+        value, slope, curvature = self.error(splines[:, None], backlight[:, None])
+        objective = value.mean((2, 3), keepdim=True).relu() + price * leds.mean((2, 3), keepdim=True) + 1e-7
+        seen = self.cells.seen(torch.cat([slope, slope.abs(), curvature, backlight[:, None]], 1))
+        gradient, tension, bend, light = seen.split(1, 1)
+        scale = (light.relu() + 1e-4).sqrt()
+        gradient, tension = gradient + price, tension.relu() + (price + 0.01 * objective)
+        stiffness = bend.relu() * self.boost + 1.5 * tension / scale
+        step = -gradient / stiffness
+        relative = torch.cat([gradient, self.cells.mean(slope) + price, price.expand_as(step)], 1) / tension
+        strengths = (torch.cat([tension, stiffness], 1) / objective).log()
+        features = torch.cat([relative, gradient / objective, strengths, step, step / scale, scale], 1)
+        return Reading(features, torch.cat([step, 0.25 * scale], 1))
 
     def of_floor(self, targets: Tensor, leds: Tensor) -> Reading:
-        """How much light the floor lacks or has to spare around each LED. All is zero where it asks for nothing."""
+        """How much light the floor lacks or has to spare around each LED. Without a floor, `NO_FLOOR` stands in."""
         lack = targets - self.corners(leds.flatten(1) * self.boost)
-        lack = functional.max_pool2d(lack[:, None], _POOL, ceil_mode=True).clamp_min(-0.5)
+        lack = functional.max_pool2d(lack[:, None], _POOL, ceil_mode=True).clamp_min(NO_FLOOR[0])
         short, near = lack.relu(), (1 + lack * 16).clamp(0, 1)
         mean, square, tight = self.blocks.seen(torch.cat([short, short * short, near * near], 1)).relu().split(1, 1)
-        worst = self.blocks.worst(lack)
-        step = square / (mean + 1e-3)
-        features = [
-            2 * worst + 1,
-            squash(16 * worst) - _squashed(-8),
-            squash(64 * worst.relu()),
-            squash(32 * step),
-            squash(256 * mean),
-            squash(8 * tight),
-        ]
-        return Reading(torch.cat(features, 1), step)
-
-
-def squash(values: Tensor) -> Tensor:
-    return values / (1 + values.abs())
-
-
-def _squashed(value: float) -> float:
-    return value / (1 + abs(value))
+        worst, step = self.blocks.worst(lack), square / (mean + 1e-3)
+        return Reading(torch.cat([worst, worst, step, mean, tight], 1), step)
 
 
 class _Zoning(Constants):

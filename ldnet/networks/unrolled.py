@@ -5,21 +5,24 @@ step, the floor's pull, momentum and a free term. The panel enters only through 
 shapes for every grid.
 """
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, Any
 
 import torch
 from pydantic import Field
 from torch import Tensor, nn
+from torch.nn import functional
 
 from ldnet.base.errors import InputError
 from ldnet.base.schema import Section
+from ldnet.display.constants import Constants
 from ldnet.display.panel import Panel
-from ldnet.networks.sensors import CONTENT_READINGS, ERROR_READINGS, FLOOR_READINGS, Sensors, squash
+from ldnet.networks.sensors import CONTENT_READINGS, ERROR_GAINS, FLOOR_GAINS, NO_FLOOR, Reading, Sensors
 
 GUARD_ROUNDS = 2
 """The network learns to end so close to the floor that the guard needs no more."""
 
-_OWN_READINGS = 3
+_GAINS = (*FLOOR_GAINS, *ERROR_GAINS, 16, 3, 8)  # and the duty from either end, and its last change
 
 
 class Architecture(Section):
@@ -27,7 +30,7 @@ class Architecture(Section):
     steps: Annotated[int, Field(ge=1, le=32)]
 
 
-class UnrolledNetwork(nn.Module):
+class UnrolledNetwork(Constants):
     def __init__(self, architecture: Architecture, panel: Panel) -> None:
         super().__init__()
         if panel.grid is None:
@@ -36,9 +39,10 @@ class UnrolledNetwork(nn.Module):
             )
         self.architecture, self.grid, self.driver = architecture, panel.grid, panel.driver
         self.sensors = Sensors(panel)
+        self.gains, self.no_floor = (self.constant(torch.tensor(each)[:, None, None]) for each in (_GAINS, NO_FLOOR))
         width = architecture.width
         self.guess = nn.Sequential(
-            nn.Conv2d(CONTENT_READINGS + FLOOR_READINGS + 2, width, 1),
+            nn.Conv2d(CONTENT_READINGS + len(FLOOR_GAINS) + 3, width, 1),
             nn.ReLU(),
             nn.Conv2d(width, width, 3, padding=1),
             nn.ReLU(),
@@ -51,37 +55,40 @@ class UnrolledNetwork(nn.Module):
         self, histograms: Tensor, targets: Tensor | None, power_weight: Tensor, splines: Tensor | None = None
     ) -> Tensor:
         """(N, L) duties before the guard, from the cells' histograms, the guard's targets and (N,) weights."""
-        with torch.autocast(histograms.device.type, enabled=False):  # the physics stays in float32
+        with _in_float32(histograms):
             splines = self.sensors.error.splines(histograms) if splines is None else splines
             content = self.sensors.content(histograms)
-            still = torch.zeros_like(content[:, :1])
-            no_floor = still.expand(-1, FLOOR_READINGS, -1, -1), still
-            asked = no_floor[0] if targets is None else self.sensors.of_floor(targets, still)[0]
-        price = (1 + power_weight * 1e5).log()[:, None, None, None] / 4 + still
-        memory = self.guess(_laid_out([content, asked, price, still + 1]))
+            still, price = torch.zeros_like(content[:, :1]), power_weight[:, None, None, None]
+            asked = functional.softsign(self._of_floor(targets, still).features * self.gains[: len(FLOOR_GAINS)])
+        prices = [(1 + price * 1e5).log() / 4 + still, (price * 300).clamp_max(2) + still]
+        memory = self.guess(_laid_out([content, asked, *prices, still + 1]))  # the ones show where the panel ends
         lower, upper = (limit.reshape(self.grid) for limit in (self.driver.lower, self.driver.upper))
         leds, change = lower + (upper - lower) * self.first(memory).float().sigmoid(), still
 
         for step in self.steps:
-            with torch.autocast(histograms.device.type, enabled=False):
-                error, newton = self.sensors.of_error(splines, leds, power_weight)
-                floor, pull = no_floor if targets is None else self.sensors.of_floor(targets, leds)
-            reach = (leds + 0.02).sqrt()
-            memory, gains = step(memory, _laid_out([error, floor, 2 * leds - 1, reach, squash(8 * change)]))
-            moves = torch.cat([newton, pull, change, 0.25 * reach], 1)
-            moved = _clamp(leds + (gains * moves).sum(1, keepdim=True), lower, upper)
+            with _in_float32(histograms):
+                floor, error = self._of_floor(targets, leds), self.sensors.of_error(splines, leds, price)
+            readings = _laid_out([floor.features, error.features, leds, leds - 1, change])
+            memory, weights = step(memory, functional.softsign(readings * self.gains))
+            moves = torch.cat([floor.moves, error.moves, change], 1)
+            moved = _clamp(leds + (weights * moves).sum(1, keepdim=True), lower, upper)
             leds, change = self.driver.coupled(moved.flatten(1)).reshape(moved.shape), moved - leds
         return leds.flatten(1)
+
+    def _of_floor(self, targets: Tensor | None, leds: Tensor) -> Reading:
+        if targets is not None:
+            return self.sensors.of_floor(targets, leds)
+        return Reading(torch.zeros_like(leds) + self.no_floor, torch.zeros_like(leds))
 
 
 class _Step(nn.Module):
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.read = nn.Conv2d(ERROR_READINGS + FLOOR_READINGS + _OWN_READINGS, width, 1)
+        self.read = nn.Conv2d(len(_GAINS), width, 1)
         self.think = nn.Sequential(nn.Conv2d(width, width, 3, padding=1), nn.ReLU(), nn.Conv2d(width, width, 1))
         self.act = _head(width, 4)
         with torch.no_grad():
-            self.act.get_parameter("bias").copy_(torch.tensor([0.5, 0.5, 0.2, 0.0]))
+            self.act.get_parameter("bias").copy_(torch.tensor([0.5, 0.5, 0.0, 0.2]))
 
     def forward(self, memory: Tensor, readings: Tensor) -> tuple[Tensor, Tensor]:
         memory = memory + self.read(readings)
@@ -93,6 +100,12 @@ def _head(width: int, outputs: int) -> nn.Conv2d:
     layer = nn.Conv2d(width, outputs, 1)
     nn.init.zeros_(layer.weight)
     return layer
+
+
+def _in_float32(like: Tensor) -> AbstractContextManager[Any]:
+    """Under mixed precision, the physics stays exact."""
+    device = like.device.type
+    return torch.autocast(device, enabled=False) if torch.is_autocast_enabled(device) else nullcontext()
 
 
 def _laid_out(maps: list[Tensor]) -> Tensor:
@@ -107,7 +120,10 @@ def _clamp(values: Tensor, lower: Tensor, upper: Tensor) -> Tensor:
 
 
 class _Clamp(torch.autograd.Function):
-    """Outside the range, only gradients that lead back into it pass."""
+    """Outside the range, only gradients that lead back into it pass.
+
+    A frame's gradient is also held to twice the batch's median. Nearly perfect frames would else drown the others.
+    """
 
     @staticmethod
     def forward(context: Any, values: Tensor, lower: Tensor, upper: Tensor) -> Tensor:
@@ -118,4 +134,6 @@ class _Clamp(torch.autograd.Function):
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None, None]:
         (excess,) = context.saved_tensors
+        norms = gradient.flatten(1).norm(dim=1)
+        gradient = gradient * (2 * norms.median() / (norms + 1e-12)).clamp_max(1)[:, None, None, None]
         return gradient * torch.where(excess == 0, 1.0, 0.1 * (excess * gradient > 0)), None, None

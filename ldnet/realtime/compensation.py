@@ -27,8 +27,7 @@ class Compensator:
             _brackets(known, length)
             for known, length in zip(panel.believed.points, (panel.height, panel.width), strict=True)
         )
-        leakage = panel.leakage.cpu().numpy() * (spec.compensation == "leakage_aware")
-        self.leakage = np.ascontiguousarray(leakage if leakage.ndim else np.full((1, panel.width), leakage), np.float32)
+        self.leakage = panel.leakage_rows() * np.float32(spec.compensation == "leakage_aware")
 
     @torch.no_grad()
     def __call__(self, frame: Array, leds: Tensor) -> Array:

@@ -29,10 +29,12 @@ class Keeper(lightning.Callback):
     def best(self) -> dict[str, float]:
         return max(self.log_rows, key=lambda row: row["validation_db"])
 
-    def on_train_batch_end(self, trainer: lightning.Trainer, *_: Any) -> None:  # type: ignore[override]
+    def on_train_batch_end(self, trainer: lightning.Trainer, *_: Any) -> None:
         self._train_db.append(float(trainer.callback_metrics["train_db"]))
 
     def on_train_epoch_end(self, trainer: lightning.Trainer, task: Any) -> None:
+        if not self._train_db:  # a resumed run first closes the epoch that it was saved in
+            return
         row = {
             "step": trainer.global_step,
             "seconds": round(task.seconds, 1),

@@ -36,7 +36,7 @@ class CellObjective(nn.Module):
         super().__init__()
         self.network, self.goals, self.defaults = network, goals, panel.spec.defaults
         self.guard, self.spread = Guard(panel), panel.spread.at(cell_centres(panel))
-        self.error = CellError(panel, LEVELS, darkest=1e-4)
+        self.error = CellError(panel, LEVELS, darkest=2e-5)
 
     def forward(self, cells: tuple[Tensor, Tensor], dice: torch.Generator | None) -> Tensor:
         """With `dice` the weight and floor are drawn anew; without, they are the panel's defaults."""

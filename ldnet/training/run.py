@@ -3,6 +3,7 @@
 import inspect
 import logging
 import shutil
+import signal
 import time
 import warnings
 from collections.abc import Sequence
@@ -54,7 +55,12 @@ def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path
         cache.fill(progress=settings.progress)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="lightning")  # advice on workers and loggers, which are settings here
-        trainer.fit(task, ckpt_path=out / STATE if (out / STATE).exists() else None)
+        interrupt_handler = signal.getsignal(signal.SIGINT)
+        try:
+            trainer.fit(task, ckpt_path=out / STATE if (out / STATE).exists() else None)
+        except SystemExit:  # Lightning's answer to Ctrl+C and to SIGTERM, after the latter with status 0
+            signal.signal(signal.SIGINT, interrupt_handler)
+            raise KeyboardInterrupt from None
 
     summary = {
         "version": RESULTS_VERSION,

@@ -63,7 +63,7 @@ class Task(lightning.LightningModule):
             progress = max(progress, self.trainer.strategy.broadcast(2 * self.seconds / (60 * settings.minutes) - 1))
         self.trainer.should_stop = progress >= 1
         for group in self.trainer.optimizers[0].param_groups:
-            group["lr"] = learning_rate(settings.optimiser, progress, self.current_epoch)
+            group["lr"] = learning_rate(settings.optimiser, progress, self.global_step // settings.epoch_steps)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
         return make_optimiser(self.objective.network.parameters(), self.settings.optimiser)

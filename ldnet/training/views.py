@@ -71,11 +71,11 @@ class Views:
 
     def _pattern(self, rng: Generator) -> np.ndarray:
         """A flat ground with a few dots, lines or windows, or with none."""
-        frame = np.full((*self.size, 3), rng.choice([0, 0, 255, *rng.integers(0, 256, 3)]), np.uint8)
+        frame = np.full((*self.size, 3), rng.choice([0, 0, 255, *rng.integers(0, 256, 3).tolist()]), np.uint8)
         largest = np.array(self.size) ** rng.uniform(0, 1, 2)
         for _ in range(int(2 ** rng.uniform(-1, 7) / max(1, largest.min() / 16) + rng.random())):
             (y, x), (height, width) = rng.integers(self.size), 1 + (largest * rng.random(2)).astype(int)
-            frame[y : y + height, x : x + width] = rng.choice([0, 255, 255, rng.integers(256)])
+            frame[y : y + height, x : x + width] = rng.choice([0, 255, 255, int(rng.integers(256))])
         return for_panel(frame, self.panel)
 
     def _read(self, files: list[Path], rng: Generator) -> np.ndarray:
@@ -99,6 +99,7 @@ def _crop(frame: np.ndarray, shares: np.ndarray, rng: Generator) -> np.ndarray:
 
 def _toned(frame: np.ndarray, rng: Generator) -> np.ndarray:
     black, gain, gamma = max(0, rng.uniform(-0.1, 0.12)), rng.uniform(0.75, 1.3), np.exp(rng.uniform(-0.4, 0.6))
+    gain *= rng.uniform(0.15, 0.8) if rng.random() < 0.25 else 1
     curve = (gain * ((np.arange(256) / 255 - black).clip(0) / (1 - black)) ** gamma).clip(0, 1)
     return np.array(Image.fromarray(np.ascontiguousarray(frame)).point(np.rint(curve * 255).tolist() * 3))
 

@@ -1,0 +1,66 @@
+import platform
+from typing import Any, Literal
+
+import torch
+
+from ldnet.base.compiled import core_count
+from ldnet.base.errors import InputError
+from ldnet.base.files import write_json
+from ldnet.base.runs import RESULTS_VERSION, claim
+from ldnet.base.schema import Section
+from ldnet.bench.run import BenchSettings
+from ldnet.bench.speed import growth, pairs
+from ldnet.cli.choices import own_settings
+from ldnet.cli.output import print_table
+from ldnet.cli.settings import resolve
+from ldnet.training.settings import TrainSettings
+
+_RESULTS = "speed.json"
+
+
+class SpeedSettings(Section):
+    parts: list[Literal["frame", "solver", "training", "ssim", "size", "count"]]
+
+
+def execute(arguments: list[str]) -> list[str]:
+    settings = resolve("speed", arguments)
+    if settings["paths"]:
+        raise InputError("speed takes no paths. Pick its parts with parts=[frame,ssim].")
+    parts = own_settings(SpeedSettings, settings).parts
+    timed = {"frame": pairs.frame, "solver": pairs.solver, "training": _training, "ssim": pairs.similarity}
+    machine = {"cores": core_count(), "machine": platform.machine(), "torch": torch.__version__}
+    results: dict[str, Any] = {"version": RESULTS_VERSION, **machine}
+    with claim("speed", settings, [_RESULTS]) as out:
+        if found := [measure() for name, measure in timed.items() if name in parts]:
+            results["pairs"] = [pair._asdict() | {"ratio": pair.baseline_ms / pair.ours_ms} for pair in found]
+            _show(
+                results["pairs"],
+                work="Work",
+                ours_ms="Ours, ms",
+                baseline_ms="Baseline, ms",
+                ratio="Times faster",
+                remark="",
+            )
+        if "size" in parts:
+            results["size"] = list(growth.with_size())
+            _show(results["size"], pixels="Pixels", zones="Zones", method="Method", ms="Frame, ms", peak_mb="Peak, MB")
+        if "count" in parts:
+            results["count"] = list(
+                growth.with_count(own_settings(BenchSettings, resolve("bench", ["progress=false"])))
+            )
+            _show(results["count"], command="Command", frames="Frames", peak_mb="Peak, MB")
+        write_json(out / _RESULTS, results)
+    print(f"Results: {out / _RESULTS}")
+    return []
+
+
+def _training() -> pairs.Pair:
+    short = ["progress=false", "init=null", "data.validation_views=1", "data.views=256", "trainer.accelerator=cpu"]
+    recipes = ["steps=400", "epoch_steps=100"], ["model=cnn_jo", "steps=6", "epoch_steps=2"]
+    return pairs.training(*(own_settings(TrainSettings, resolve("train", short + recipe)) for recipe in recipes))
+
+
+def _show(rows: list[dict[str, Any]], **titles: str) -> None:
+    cells = ([f"{row[key]:,.1f}" if isinstance(row[key], float) else str(row[key]) for key in titles] for row in rows)
+    print_table(list(titles.values()), cells)
+    print(flush=True)

@@ -1,0 +1,91 @@
+import hashlib
+import json
+import subprocess
+import sys
+
+import numpy as np
+import onnx
+import onnxruntime
+import pytest
+import torch
+from PIL import Image
+from support import floors, frame_of, hard_images, screen, small
+
+import ldnet
+from ldnet.export import onnx_files
+from ldnet.export.graphs import trace_whole
+from ldnet.export.run import ExportSettings, export
+
+PANEL = small(height_px=53, width_px=97, driver={"neighbour_ratio": 20, "clusters": [[0, 1]]})
+IMAGES = torch.cat([hard_images(PANEL), screen(PANEL)])
+SETTINGS = ExportSettings(
+    onnx=True, int8=True, tables=False, simulate=False, synthesize=False, hardware={}, pq_tables=False, pq={}
+)
+
+
+@pytest.fixture(scope="module", params=["ldnet", "cnn"])
+def exported(request, tmp_path_factory):
+    dimmer, out = (
+        ldnet.load_dimmer(request.param, PANEL, other_panel=True, floor=0.8),
+        tmp_path_factory.mktemp("export"),
+    )
+    export(dimmer, lambda: [frame_of(screen(PANEL))], SETTINGS, out)
+    return dimmer, out
+
+
+def duties(path):
+    return torch.from_numpy(onnxruntime.InferenceSession(path).run(["leds"], {"image": IMAGES.numpy()})[0])
+
+
+def test_the_graph_equals_pytorch_on_any_batch(exported):
+    dimmer, out = exported
+    torch.testing.assert_close(duties(out / "model.onnx"), dimmer(IMAGES), atol=1e-4, rtol=0)
+
+
+def test_int8_is_quantised_close_and_keeps_the_floor(exported):
+    dimmer, out = exported
+    graph, leds = onnx.load(out / "model_int8.onnx").graph, duties(out / "model_int8.onnx")
+    weights = sum(np.prod(each.dims) for each in graph.initializer if each.data_type == onnx.TensorProto.INT8)
+    assert weights > 0.95 * sum(each.numel() for each in dimmer.parameters())
+    assert (floors(PANEL, IMAGES, leds) >= 0.8).all()
+    assert (leds - dimmer(IMAGES)).abs().mean() < 0.03
+
+
+def test_files_stand_alone_and_the_manifest_describes_them(exported):
+    _, out = exported
+    manifest = json.loads((out / "manifest.json").read_text())
+    assert manifest["version"] == 1 and set(manifest["onnx"]["files"]) == {path.name for path in out.glob("*.onnx")}
+    for name, entry in manifest["onnx"]["files"].items():
+        content = (out / name).read_bytes()
+        model = onnx.load_from_string(content)
+        assert entry["sha256"] == hashlib.sha256(content).hexdigest()
+        assert {node.domain for node in model.graph.node} == {""} and b"site-packages" not in content
+        assert json.loads({each.key: each.value for each in model.metadata_props}["panel"])["width_px"] == 97
+
+
+def test_the_example_runs_the_whole_graph_and_the_core(exported, tmp_path):
+    dimmer, out = exported
+    Image.fromarray(frame_of(IMAGES[-1:])).save(tmp_path / "screen.png")
+    for name in ["model.onnx", "core.onnx"][: 1 + (dimmer.name == "ldnet")]:
+        printed = subprocess.check_output(
+            [sys.executable, out / "example.py", out / name, tmp_path / "screen.png"], text=True
+        )
+        np.testing.assert_allclose(np.array(printed.split(","), float), dimmer(IMAGES[-1:])[0], atol=1e-4)
+
+
+def test_a_graph_that_differs_from_pytorch_is_not_written(tmp_path, monkeypatch):
+    dimmer = ldnet.load_dimmer("cnn", PANEL, other_panel=True)
+    graph = trace_whole(dimmer)
+    dimmer.network.layers[-1].bias -= 1
+    monkeypatch.setattr(onnx_files, "trace_whole", lambda dimmer: graph)
+    with pytest.raises(ldnet.InputError, match="differs from PyTorch"):
+        onnx_files.export_onnx(dimmer, tmp_path, [frame_of(screen(PANEL))], int8=False)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"), [(["method=max"], "no export of 'max'"), (["max_power=0.5"], "max_power cannot")]
+)
+def test_what_cannot_be_exported_is_refused(run, tmp_path, settings, message):
+    ran = run("export", f"out={tmp_path / 'out'}", *settings)
+    assert ran.status == 2 and message in ran.err and not (tmp_path / "out").exists()
