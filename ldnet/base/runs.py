@@ -1,6 +1,6 @@
 """A command's output folder: its settings, and the rule that earlier results are never overwritten unasked."""
 
-import shutil
+import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,8 +29,7 @@ def claim(
         raise InputError(f"{out}: is a file, but out= names a folder.")
     present = [out / name for name in products if (out / name).exists()]
     if present and settings.get("overwrite"):
-        for path in present:
-            shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+        _clear([path for path in present if path.is_file()], settings)
     elif present:
         if not record.is_file() or not (marker.exists() or settings.get("resume")):
             raise InputError(f"{present[0]}: exists already. Choose another out=, or pass overwrite=true.")
@@ -46,3 +45,21 @@ def claim(
     write_yaml(record, {"version": RESULTS_VERSION, **settings})
     yield out
     marker.unlink(missing_ok=True)
+
+
+def _clear(files: list[Path], settings: Mapping[str, Any]) -> None:
+    """Folders stay, since they may hold the user's own files, and so does anything that this run reads."""
+    read = {os.path.realpath(text) for text in _texts(settings) if os.path.lexists(text)}
+    for file in files:
+        if os.path.realpath(file) in read:
+            raise InputError(f"{file}: is an input of this run, and would be overwritten. Choose another out=.")
+    for file in files:
+        file.unlink()
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | Mapping):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(each)

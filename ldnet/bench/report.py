@@ -18,6 +18,12 @@ from ldnet.metrics.judge import Judge
 
 _LISTED_IMAGES = 300
 _LEADS = "ldnet", "cnn", "solver", "ssc"
+_VERSUS = {
+    "saving_at_equal_quality": ("Saving at SSC's quality", "power_saving"),
+    "saving_lead": ("Lead, points", "power_saving"),
+    "psnr_at_equal_power": ("Pooled PSNR at SSC's power, dB", "pooled_psnr"),
+    "psnr_lead": ("Lead, dB", "pooled_psnr"),
+}
 _COLOURS = {"ldnet": "#d62728", "solver": "#1c2430", "ssc": "#1f77b4"}
 _SPARE_COLOURS = [colormaps["tab20"](index) for index in (2, 4, 8, 10, 12, 14, 16, 18, 1, 3, 5, 9, 11, 13)]
 
@@ -101,16 +107,18 @@ def _trade_off(page: Page, summary: dict[str, Any]) -> None:
             "held equal: see the plot on the right."
         )
         rows = [
-            [
-                label,
-                _interval("power_saving", each["saving_at_equal_quality"]),
-                _interval("pooled_psnr", each["psnr_at_equal_power"]),
-            ]
+            [label, *(_interval(key, each[name]) for name, (_, key) in _VERSUS.items())]
             for label, each in summary["versus_ssc"].items()
         ]
         own = _own_point(summary, "ssc")
-        first = ["ssc", written("power_saving", own["power_saving"]), written("pooled_psnr", own["pooled_psnr"])]
-        page.table(["Method", "Saving at SSC's quality", "Pooled PSNR at SSC's power, dB"], [first, *rows])
+        first = [
+            "ssc",
+            written("power_saving", own["power_saving"]),
+            "",
+            written("pooled_psnr", own["pooled_psnr"]),
+            "",
+        ]
+        page.table(["Method", *(title for title, _ in _VERSUS.values())], [first, *rows])
 
 
 def _plot(axes: Axes, summary: dict[str, Any], key: str, title: str) -> None:

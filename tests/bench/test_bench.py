@@ -105,7 +105,9 @@ def test_saving_at_equal_quality_by_hand():
     points = np.array([[[0, 1e-4, 0.2, 1], [1, 1e-3, 0.6, 1]]] * 2)
     found = versus(points, np.array([[0, 10**-3.5, 0.3, 1]] * 2))
     assert found["saving_at_equal_quality"] == pytest.approx({"value": 0.4, "low": 0.4, "high": 0.4})
-    assert found["psnr_at_equal_power"]["value"] == pytest.approx(37.5)
+    assert [found[key]["value"] for key in ("psnr_at_equal_power", "psnr_lead", "saving_lead")] == pytest.approx(
+        [37.5, 2.5, 0.1]
+    )
     assert versus(points, np.array([[0, 1e-5, 0.7, 1]] * 2))["saving_at_equal_quality"]["value"] is None
 
 

@@ -99,3 +99,12 @@ def test_flicker_and_recovery_by_hand():
     assert [row.get("flicker") for row in rows[1:]] == pytest.approx([0.5, 0.4, 0.09])
     assert [row["shown_flicker"] for row in rows[2:]] == pytest.approx([0.1, 0])
     assert meter.cuts() == {"cuts": 1, "recovery_frames": 2}
+
+
+def test_cvvdp_is_10_for_a_perfect_image_and_falls_with_the_light():
+    pytest.importorskip("pycvvdp", reason="the extra 'cvvdp' is not installed")
+    panel = small(peak_nits=500, leakage=0)
+    perfect, dim, dark = (
+        scores(panel, screen(panel), torch.full((1, 15), duty), cvvdp=True)["cvvdp"] for duty in (1.0, 0.2, 0.01)
+    )
+    assert perfect == pytest.approx(10, abs=0.01) and dark < dim < 9.9

@@ -85,6 +85,7 @@ def test_a_finished_run_is_kept_unless_asked(train, tmp_path):
     train("a")
     assert "exists already" in train("a").err
     assert "another 'seed'" in train("a", "resume=true", "seed=2").err
+    assert "is an input" in train("a", "overwrite=true", f"init={tmp_path / 'a/model.safetensors'}").err
     assert train("a", "resume=true").status == 0
     assert train("a", "resume=true", "steps=8").status == 0
     assert [row["step"] for row in log(tmp_path / "a")] == [2, 4, 6, 8]
