@@ -12,12 +12,15 @@ from ldnet.base.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH
 
 
 class _Loader(yaml.SafeLoader):
-    """Also reads `1e-3` as a number and `010` as ten, and refuses a key that stands twice."""
+    """Also reads `1e-3` and `0,5` as numbers and `010` as ten, and refuses a key that stands twice."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
+                if key.value.isdigit() and node.flow_style:
+                    problem = f"'{key.value}' is no key; between braces, write decimals with a point"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 if key.value in seen:
                     raise yaml.MarkedYAMLError(
                         problem=f"the key '{key.value}' stands twice", problem_mark=key.start_mark
@@ -37,7 +40,12 @@ _Loader.add_implicit_resolver(
 )
 
 
+_Loader.add_constructor("!comma", lambda loader, node: float(node.value.replace(",", ".")))
+_Loader.add_implicit_resolver("!comma", re.compile(r"(?![1-9]\d{0,2},\d{3}$)\d+,\d+$"), "0123456789")  # not 1,234
+
+
 def parse_yaml(text: str, source: object) -> Any:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # from a web page or a word processor
     try:
         _check_nesting(text, source)
         return yaml.load(text, _Loader)

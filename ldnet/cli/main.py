@@ -1,5 +1,6 @@
 """The `ldnet` command: picks the job, and turns failures into short messages and an exit status."""
 
+import io
 import os
 import sys
 import warnings
@@ -16,6 +17,8 @@ FAILED, MISTAKE, SKIPPED, INTERRUPTED = 1, 2, 3, 130
 
 def run() -> None:
     os.environ.setdefault("THP_MEM_ALLOC_ENABLE", "1")  # huge pages halve the time of torch's work on whole frames
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # any name can be printed in any locale
     sys.exit(main(sys.argv[1:]))
 
 

@@ -27,7 +27,8 @@ def read_spec(panel: PathLike, changes: Mapping[str, Any] | None = None) -> tupl
     values = parse_yaml(read_text(file, MAX_YAML_BYTES), file)
     if not isinstance(values, dict):
         raise InputError(f"{file}: a panel file is a mapping of keys to values. 'ldnet list' names presets to copy.")
-    if isinstance(version := values.get("version"), int) and version > PANEL_VERSION:
+    values = {key: value for key, value in values.items() if value is not None or key not in PanelSpec.model_fields}
+    if str(version := values.pop("version", PANEL_VERSION)) != str(PANEL_VERSION):
         raise InputError(
             f"{file}: is a panel file of version {version}, and this ldnet reads {PANEL_VERSION}. Upgrade it."
         )

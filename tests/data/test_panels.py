@@ -32,6 +32,11 @@ def test_a_file_from_windows_reads_the_same(tmp_path, encoding):
     assert (panel.name, panel.spec.leakage, panel.spec.description) == ("mine", 0.001, "Größe")
 
 
+def test_typed_forms_read_the_same(tmp_path):
+    typed = TEXT.replace(": 1e-3", ":\N{NO-BREAK SPACE}0,001") + "description:\ndriver:\nversion: '1'\n"
+    assert load(tmp_path, typed).spec == load(tmp_path, TEXT).spec
+
+
 def test_paths_start_at_the_panel_file(tmp_path, monkeypatch):
     (tmp_path / "lab").mkdir()
     (tmp_path / "lab" / "curve.csv").write_text("code;r;g;b\n0;1;1;1\n128;26;51;11\n255;101;101;101\n")
@@ -52,7 +57,8 @@ def test_paths_start_at_the_panel_file(tmp_path, monkeypatch):
         ("sigma", "sigam", "Did you mean 'lsf.sigma'"),
         ("1e-3", "1.5", "leakage must be less than 1"),
         ("1e-3", ".nan", "leakage must be a finite number"),
-        ("1e-3", "0,001", "leakage must be a valid number"),
+        ("1e-3", "1,234", "leakage must be a valid number"),
+        ("sigma: 14", "sigma: 14,5", "decimals with a point"),
         ("rows: 3", "rows: 0", "leds.rows must be greater"),
         ("rows: 3", "rows: 61", "finer than the panel"),
         ("sigma: 14", "sigma: 0.5", "no LED lights the spot"),
