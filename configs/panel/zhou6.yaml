@@ -1,0 +1,17 @@
+version: 1
+name: zhou6
+description: A 2.8-inch display with 96 mini-LEDs in 6 zones
+source: Zhou et al. (2024), section II; the leakage is about 1 / the contrast of pattern IV in their Table II
+assumed: [leds, lsf, transfer, leakage, compensation, defaults]   # of leds, the paper gives only the count
+
+height_px: 240
+width_px: 320
+leds: {rows: 2, columns: 3}
+lsf: {model: super_gaussian, order: 1.92, fwhm: 1.08, unit: pitch}   # fitted to 4×4 LEDs of zhou96
+sample_points: [49, 73]
+cells: [24, 36]
+
+transfer: {curve: gamma, gamma: 2.2}
+leakage: 0.0014
+
+defaults: {power_weight: 3e-4, floor: 0.8}
