@@ -89,7 +89,8 @@ def test_filtered_ldnet_flickers_less_than_ssc_on_an_animated_cluster(cluster):
     viewing = Viewing(
         fit="stretch", encoding="auto", truncate=False, cvvdp=False, t_tf=0.125, lag=False, progress=False
     )
-    playbacks = [Playback(ldnet.load_dimmer(name, cluster), judge, viewing, moving=True) for name in ("ldnet", "ssc")]
+    dimmers = ldnet.load_dimmer("ldnet", cluster, power_weight=3e-5), ldnet.load_dimmer("ssc", cluster)
+    playbacks = [Playback(dimmer, judge, viewing, moving=True) for dimmer in dimmers]
     for frame in islice(find_items(["builtin:animated"])[0].open(cluster).frames, 60):
         target = judge.target(to_tensor(frame)[None])
         for playback in playbacks:

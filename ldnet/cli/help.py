@@ -60,7 +60,8 @@ COMMANDS = {
 _GRAMMAR = """\
 panel=NAME_OR_FILE picks a panel, and panel.KEY=VALUE changes one key of it.
 METHOD.OPTION=VALUE sets an option of one method, and OPTION=VALUE of every chosen method that has it.
-All methods take floor, mask, mask_floor, max_power and temporal. 'ldnet list METHOD' shows the rest."""
+All methods take floor, mask, mask_floor, max_power, temporal and instant_rise.
+'ldnet list METHOD' shows the rest."""
 
 
 def overview() -> str:

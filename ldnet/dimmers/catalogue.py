@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ldnet.base.files import shipped
 from ldnet.base.yaml_files import parse_yaml
 
-COMMON_OPTIONS = "floor", "mask", "mask_floor", "max_power", "temporal"
+COMMON_OPTIONS = "floor", "mask", "mask_floor", "max_power", "temporal", "instant_rise"
 
 
 class Method(NamedTuple):

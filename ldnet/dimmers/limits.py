@@ -29,12 +29,14 @@ class LimitOptions(Section):
     max_power: Annotated[float, Field(gt=0)] | None = None
     temporal: bool = False
     """Whether `Pipeline` smooths the duties over time."""
+    instant_rise: bool = False
+    """Whether it then smooths only those that fall."""
 
 
 class Limits(Constants):
     def __init__(self, panel: Panel, options: LimitOptions) -> None:
         super().__init__()
-        self.panel, self.max_power = panel, options.max_power
+        self.panel, self.max_power, self.instant_rise = panel, options.max_power, options.instant_rise
         self.has_floor = options.floor > 0 or options.mask is not None
         self.pixel_floor = torch.tensor(options.floor)
         if options.mask is not None:
@@ -62,9 +64,15 @@ class Limits(Constants):
 
     def restored(self, filtered: Tensor, unfiltered: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
         """Bring duties that a filter has held back within the limits again, which `unfiltered` meets."""
-        if targets is None:
-            return self.capped(self.panel.driver.limit(filtered), frames, targets)
-        return self.capped(self.guard.towards(filtered, targets, unfiltered), frames, targets)
+        if self.instant_rise:
+            leds = self.panel.driver.limit(torch.maximum(filtered, unfiltered))
+        else:
+            leds = (
+                self.panel.driver.limit(filtered)
+                if targets is None
+                else self.guard.towards(filtered, targets, unfiltered)
+            )
+        return self.capped(leds, frames, targets)
 
     def capped(self, leds: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
         """Blend duties that keep the floor with the cheapest ones that do. Light is linear, so the blend keeps it."""

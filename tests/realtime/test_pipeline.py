@@ -60,9 +60,9 @@ def test_ldnet_in_onnxruntime_keeps_its_floor_through_the_filter(cluster, monkey
     np.testing.assert_array_equal(pipeline.process(frame)[0], first)
 
 
-def play(codes, **options):
+def play(codes, temporal=None, lag=False, **options):
     panel = small(**LINEAR)
-    pipeline = ldnet.Pipeline(panel, ldnet.load_dimmer("max", panel, floor=options.pop("floor", 0)), **options)
+    pipeline = ldnet.Pipeline(panel, ldnet.load_dimmer("max", panel, **options), temporal=temporal, lag=lag)
     return [pipeline.process(np.full((60, 100, 3), code, np.uint8))[0].mean() for code in codes]
 
 
@@ -75,6 +75,10 @@ def test_chens_filter_by_hand():
 
 def test_the_floor_overrides_the_filter():
     assert 0.9 * 0.4 <= play([51, 102], temporal=True, floor=0.9)[1] <= 0.4
+
+
+def test_instant_rise_smooths_only_the_fall():
+    assert play([51, 102, 51], temporal=True, instant_rise=True) == pytest.approx([0.2, 0.4, 0.335])
 
 
 def test_lag_shows_each_frame_with_the_duties_of_the_one_before():
