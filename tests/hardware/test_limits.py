@@ -23,6 +23,7 @@ def test_cluster216_fits_the_memory_and_time_of_the_thesis():
     [
         ({}, {}, {"accumulator_bits": 32}, "would overflow.*need 33"),
         ({"driver": {"boost": 8}}, {}, {"accumulator_bits": 35}, "would overflow.*need 36"),
+        ({"driver": {"global_factor": 5e-4}}, {}, {"influence_bits": 20}, "would overflow 30 bits"),
         ({}, {}, {"duty_bits": 10}, "12 bits would overflow duty_bits=10"),
         ({}, {}, {"light_bits": 12}, "at least 'sample_bits'"),
         ({}, {}, {"light_bits": 40}, "light_bits must be less than or equal to 24"),

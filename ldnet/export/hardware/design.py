@@ -30,7 +30,7 @@ class Design:
         self.pwm = Pwm(panel, options)
         self.full = round(self.pwm.gain * 2**options.influence_bits)
         """What the stored influences of all LEDs on a point would sum to."""
-        self.mean_factor = round(2**MEAN_BITS / panel.led_count)
+        self.mean_factor = 2**MEAN_BITS // panel.led_count  # rounded down, so that the mean fits a duty word
         self.sample_width = math.ceil(panel.driver.boost * 2**options.sample_bits).bit_length()
 
         down, across = sample_points(panel)
@@ -75,6 +75,8 @@ class Design:
 
     def _check_accumulator(self) -> None:
         """The worst sum is a threshold and a cell's light, each as large as all LEDs at full, with a sign."""
+        if self.share_width > 30:
+            raise refusal(f"influence_bits and the driver's gain of {self.pwm.gain:.3g} would overflow 30 bits.")
         needed = self.share_width + self.options.duty_bits + 2
         if needed > self.options.accumulator_bits:
             raise refusal(
