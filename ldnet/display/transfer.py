@@ -2,8 +2,9 @@
 
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
+from ldnet.display.constants import Constants
 from ldnet.display.pq import nits_to_pq, pq_to_nits
 
 LUMA = (0.299, 0.587, 0.114)
@@ -12,7 +13,7 @@ LUMA = (0.299, 0.587, 0.114)
 _TOE = 1e-10  # light below which a power law continues as a straight line to zero
 
 
-class Transfer(nn.Module):
+class Transfer(Constants):
     """The identity, and the interface of the others. Tensors are (..., 3, H, W) where `per_channel` holds."""
 
     per_channel = False
@@ -77,14 +78,11 @@ class Measured(Transfer):
 
     per_channel = True
     exponent = 2.2
-    signals: Tensor
-    roots: Tensor
 
     def __init__(self, signals: np.ndarray, lights: np.ndarray) -> None:
         super().__init__()
         roots = np.maximum.accumulate(lights, axis=1) ** (1 / self.exponent) + 1e-4 * signals  # strictly rising
-        self.register_buffer("signals", torch.tensor(np.tile(signals, (3, 1)), dtype=torch.float32), persistent=False)
-        self.register_buffer("roots", torch.tensor(roots / roots[:, -1:], dtype=torch.float32), persistent=False)
+        self.signals, self.roots = self.constant(np.tile(signals, (3, 1))), self.constant(roots / roots[:, -1:])
 
     def to_light(self, signal: Tensor) -> Tensor:
         return self._by_channel(signal, self.signals, self.roots) ** self.exponent

@@ -19,7 +19,7 @@ from ldnet.export import onnx_files
 from ldnet.export.hardware.folder import PRODUCTS as HARDWARE_PRODUCTS
 from ldnet.export.hardware.folder import check_hardware, export_hardware
 from ldnet.export.pq_tables import PRODUCTS as PQ_PRODUCTS
-from ldnet.export.pq_tables import export_pq_tables
+from ldnet.export.pq_tables import check_pq_tables, export_pq_tables
 
 MANIFEST, MANIFEST_VERSION = "manifest.json", 1
 PRODUCTS = MANIFEST, *onnx_files.PRODUCTS, *HARDWARE_PRODUCTS, *PQ_PRODUCTS
@@ -60,6 +60,7 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
             raise InputError(f"only ldnet and cnn export to ONNX, not '{dimmer.name}'.")
         onnx_files.check_exportable(dimmer)
 
+    check_pq_tables(settings.pq)
     insists = bool(settings.hardware) or settings.simulate or settings.synthesize
     onnx = possible((settings.onnx == "auto" and isinstance(dimmer, Learned)) or settings.onnx is True, check_onnx)
     if not onnx and dimmer.name != "ssc" and settings.tables == "auto" and not insists and not settings.pq_tables:
