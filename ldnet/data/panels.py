@@ -43,7 +43,7 @@ def vary_panel(panel: Panel, changes: Mapping[str, Any]) -> Panel:
 
 def build_panel(spec: PanelSpec, folder: Path) -> Panel:
     """`folder` is where the spec's relative paths start."""
-    nominal = _layout(spec, folder)
+    nominal = nominal_layout(spec, folder)
     cells = spec.cells or _default_cells(nominal)
     counts = spec.sample_points or (2 * cells[0] + 1, 2 * cells[1] + 1)
     if counts[0] * counts[1] > MAX_SAMPLE_POINTS:
@@ -75,7 +75,7 @@ def build_panel(spec: PanelSpec, folder: Path) -> Panel:
     )
 
 
-def _layout(spec: PanelSpec, folder: Path) -> Layout:
+def nominal_layout(spec: PanelSpec, folder: Path) -> Layout:
     leds, size = spec.leds, (spec.height_px, spec.width_px)
     if leds.file is None:
         assert leds.grid

@@ -21,6 +21,9 @@ _DENSE_ENTRIES = 2**24
 
 
 class Spread(Constants, ABC):
+    all_on: np.ndarray
+    """(y, x) luminance with all LEDs on, in the LSF's units. A spread that `at` gives may lack it."""
+
     def __init__(self, points: Points, led_count: int) -> None:
         super().__init__()
         self.points, self.led_count = points, led_count
@@ -97,11 +100,11 @@ class SeparableSpread(Spread):
         self.down = BandedMatrix(down.reshape(len(down), -1).T)
 
         lit = (owners < len(sites)).reshape(self.lattice).astype(float)
-        self._all_on = down.reshape(len(down), -1) @ np.einsum("ij,xjr->irx", lit, across, optimize=True).reshape(
+        self.all_on = down.reshape(len(down), -1) @ np.einsum("ij,xjr->irx", lit, across, optimize=True).reshape(
             -1, len(across)
         )
-        _check_lit(self._all_on, points)
-        self.scale = self.constant(1 / self._all_on)
+        _check_lit(self.all_on, points)
+        self.scale = self.constant(1 / self.all_on)
 
     def forward(self, leds: Tensor) -> Tensor:
         if not self.fills_lattice:
@@ -117,7 +120,7 @@ class SeparableSpread(Spread):
     def entries(self, rows: np.ndarray, columns: np.ndarray, leds: np.ndarray) -> np.ndarray:
         lattice_row, lattice_column = np.divmod(self._sites[leds], self.lattice[1])
         products = np.einsum("...r,...r->...", self._down[rows, lattice_row], self._across[columns, lattice_column])
-        return products / self._all_on[rows, columns]
+        return products / self.all_on[rows, columns]
 
     def sketch(self, points: Points) -> Spread:
         strength = np.abs(self._down).max((0, 1)) * np.abs(self._across).max((0, 1))
@@ -127,7 +130,7 @@ class SeparableSpread(Spread):
         on_samples = not any(
             brackets(known, wanted)[2].any() for known, wanted in zip(self.points, points, strict=True)
         )
-        if on_samples or np.ptp(self._all_on) < 1e-9:  # then interpolating commutes with dividing by all-on
+        if on_samples or np.ptp(self.all_on) < 1e-9:  # then interpolating commutes with dividing by all-on
             return self._refactored(points, self.terms)
         return super()._moved(points)
 
@@ -145,7 +148,8 @@ class MatrixSpread(Spread):
     def __init__(self, points: Points, luminances: Any) -> None:
         super().__init__(points, luminances.shape[1])
         all_on = np.asarray(luminances.sum(1, dtype=np.float64)).ravel()
-        _check_lit(all_on.reshape(self.shape), points)
+        self.all_on = all_on.reshape(self.shape)
+        _check_lit(self.all_on, points)
         self._matrix = luminances.multiply((1 / all_on[:, None]).astype(np.float32)).tocsr()
         self.is_dense = len(all_on) * self.led_count <= _DENSE_ENTRIES
         self.matrix = self.constant(self._matrix.toarray() if self.is_dense else _sparse_tensor(self._matrix))
