@@ -4,7 +4,7 @@ architecture: {width: 32, steps: 5}
 init: shipped   # the shipped weights for the most similar panel, a checkpoint file, or null for fresh ones
 loss: log   # of each frame's objective, or squared
 steps: 2400
-minutes: 9   # the schedule shortens to end by then; null sets no limit
+minutes: 9   # the schedule shortens to end by then; null, or giving steps= alone, sets no limit
 epoch_steps: 200   # between validations and saves
 batch_size: 16   # for each process
 data:
@@ -12,7 +12,7 @@ data:
   masking: 0.15   # share of the photos that are partly blacked out
   validation_share: 0.1   # of the files
   validation_views: 96
-  views: 2400   # condensed once, then mirrored and rolled (ldnet)
+  views: 2400   # condensed once, then mirrored and rolled (ldnet); fewer if they would eat the minutes
   cache: null   # a folder that keeps them for later runs
   crop_zones: null   # train on crops of this many zones (cnn)
   workers: 0

@@ -32,8 +32,11 @@ from ldnet.training.sources import Split, split_files
 from ldnet.training.task import Task
 from ldnet.training.views import Views
 
-SUMMARY, CACHE = "training.json", "cache"
+SUMMARY = "training.json"
 PRODUCTS = MODEL, STATE, LOG, SUMMARY
+
+_CACHE = ".train-cache"
+_PIXELS_A_MINUTE = 4e8  # of the time limit; drawing and condensing these takes two cores about a sixth of it
 
 
 def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path) -> dict[str, Any]:
@@ -77,7 +80,7 @@ def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path
     trainer.strategy.barrier()
     if trainer.is_global_zero:
         write_json(out / SUMMARY, summary)
-        shutil.rmtree(out / f".{CACHE}", ignore_errors=True)
+        shutil.rmtree(out / _CACHE, ignore_errors=True)
     return summary
 
 
@@ -106,8 +109,10 @@ def _task(
         pixels = Pixels(validation, range(data.validation_views))
         return Task(PixelObjective(network, part), partial(Pixels, training), pixels, settings, started), []
 
-    folder = Path(data.cache).expanduser() if data.cache else out / f".{CACHE}"
+    folder = Path(data.cache).expanduser() if data.cache else out / _CACHE
     views = min(data.views, settings.steps * settings.batch_size)
+    if settings.minutes:
+        views = min(views, max(64, int(settings.minutes * _PIXELS_A_MINUTE / (panel.height * panel.width))))
     caches = [Cache(training, views, folder), Cache(validation, data.validation_views, folder)]
     sets = partial(Cells, caches[0], seed=settings.seed), Cells(caches[1], range(caches[1].count), None)
     return Task(CellObjective(network, panel, settings.goals), *sets, settings, started), caches

@@ -101,7 +101,7 @@ def test_nan_stops_training_and_keeps_the_last_good_checkpoint(train, tmp_path, 
 
 
 def test_the_time_limit_ends_the_run_with_a_checkpoint(train, tmp_path):
-    assert train("a", "steps=100000", "epoch_steps=1000", "minutes=1e-6").status == 0
+    assert "after 1 of 100000 steps" in train("a", "steps=100000", "epoch_steps=1000", "minutes=1e-6").out
     assert [row["step"] for row in log(tmp_path / "a")] == [1]
 
 

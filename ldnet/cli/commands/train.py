@@ -15,7 +15,10 @@ _OUT = "LDNET_TRAIN_OUT"
 def execute(arguments: list[str]) -> list[str]:
     """Lightning runs this command again for each further process. Only the first one claims the folder and reports."""
     leads = not any(os.environ.get(name, "0") != "0" for name in _RANKS)
-    if not leads and not any(argument.startswith("out=") for argument in arguments):
+    given = {argument.partition("=")[0].lstrip("+") for argument in arguments}
+    if "steps" in given and "minutes" not in given:
+        arguments = [*arguments, "minutes=null"]
+    if not leads and "out" not in given:
         if _OUT not in os.environ:
             raise InputError("training on several nodes, or from a launcher, needs out= on a folder that all share.")
         arguments = [*arguments, f"out={os.environ[_OUT]}"]
@@ -30,6 +33,8 @@ def execute(arguments: list[str]) -> list[str]:
         summary = train(settings["paths"], panel, own, out)
     if not leads:
         return []
+    if summary["steps"] < own.steps:
+        print(f"The limit minutes={own.minutes:g} ended the run after {summary['steps']} of {own.steps} steps.")
     best = summary["best"]
     print(f"Best validation score {best['validation_db']:.2f} dB, at step {best['step']}: {out / MODEL}")
     return summary["skipped"]
