@@ -144,5 +144,5 @@ def _at_peak(frame: np.ndarray, panel: Panel) -> np.ndarray:
 
 
 def _animated(panel: Panel) -> Stream:
-    frames = hmi_clip(3, panel.height, panel.width, _ANIMATED_FRAMES, fps=_ANIMATED_FPS, theme="night")
+    frames = hmi_clip(40, panel.height, panel.width, _ANIMATED_FRAMES, fps=_ANIMATED_FPS, theme="night")
     return Stream((for_panel(frame, panel) for frame in frames), _ANIMATED_FPS, _ANIMATED_FRAMES)

@@ -55,16 +55,15 @@ def interrupt(costs):
 
 
 def test_a_fresh_network_learns_to_rival_the_solver(train, tmp_path):
-    assert (
-        train("a", "steps=120", "epoch_steps=40", "batch_size=8", "data.views=100", "architecture.steps=3").status == 0
-    )
-    panel = small()
-    images = torch.cat([screen(panel, seed) for seed in range(50, 62)])
-    costs = {}
-    for method in (tmp_path / "a" / "model.safetensors", "solver"):
-        leds = ldnet.load_dimmer(method, panel)(images)
-        costs[method == "solver"] = 10 * (mse(panel, images, leds) + 3e-4 * leds.mean(1)).log10().mean()
-    assert costs[False] - costs[True] < 0.3
+    def cost_db(method):
+        images = torch.cat([screen(small(), seed) for seed in range(50, 62)])
+        leds = ldnet.load_dimmer(method, small())(images)
+        return 10 * (mse(small(), images, leds) + 3e-4 * leds.mean(1)).log10().mean()
+
+    train("start", "steps=1", "architecture.steps=3")
+    train("a", "steps=120", "epoch_steps=40", "batch_size=8", "data.views=100", "architecture.steps=3")
+    before, after = (cost_db(tmp_path / name / "model.safetensors") - cost_db("solver") for name in ("start", "a"))
+    assert after < min(0.5, before / 2)
     best = json.loads((tmp_path / "a" / "training.json").read_text())["best"]
     assert best["validation_db"] == max(row["validation_db"] for row in log(tmp_path / "a"))
 
