@@ -1,0 +1,1 @@
+"""From luminance maps to a panel file."""
