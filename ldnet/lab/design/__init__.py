@@ -1,0 +1,1 @@
+"""A backlight's figures of merit, and what other designs would give."""
