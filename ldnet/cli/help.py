@@ -39,17 +39,21 @@ COMMANDS = {
     "calibrate": Command(
         "Turn luminance measurements into a panel file",
         "PATH ...",
-        ("maps dark=dark.tif panel=cluster216 out=runs/measured",),
+        (
+            "maps panel=my_panel.yaml out=runs/measured",
+            "maps dark=off.tif crop=[40,62,760,1982] lsf=schmidt",
+            "led_psf.mat panel=datasets/sim2/panel.yaml",
+        ),
     ),
     "design": Command(
         "Study a backlight, and sweep zone counts and LSF shapes",
         "[PATH ...]",
-        ("panel=cluster216", "screens panel=my_panel.yaml out=runs/design"),
+        ("panel=cluster216", "screens panel=my_panel.yaml out=runs/design", "zones=[100,400] shapes=schmidt"),
     ),
     "study": Command(
         "Rerun a study from the papers",
-        "NAME [PATH ...]",
-        ("zhou", "ssc screens panel=cluster216"),
+        "zhou|ssc|failure [PATH ...]",
+        ("zhou", "ssc screens panel=cluster216", "failure panel.driver.boost=1.2"),
     ),
     "speed": Command("Time the fast paths beside their baselines", "", ("", "parts=[frame,ssim]")),
     "list": Command(
@@ -84,4 +88,4 @@ def command_help(name: str) -> str:
         recipe = (config.parent / "model" / "ldnet.yaml").read_text("utf-8")
         settings += "\n\n" + recipe.partition("\n")[2].strip()
     text += "\n\nsettings and their defaults:\n" + "\n".join(f"  {line}".rstrip() for line in settings.splitlines())
-    return f"{text}\n\n{_GRAMMAR}" if name in ("dim", "bench", "export") else text
+    return f"{text}\n\n{_GRAMMAR}" if name in ("dim", "bench", "export", "design") else text
