@@ -5,6 +5,7 @@ an augmented Lagrangian. The guard then closes what little they still lack.
 """
 
 import math
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -22,6 +23,7 @@ from ldnet.dimmers.problem import Problem
 from ldnet.display.cell_error import CellError
 from ldnet.display.condenser import Frames, HistogramCondenser, as_image, cell_centres
 from ldnet.display.panel import Panel
+from ldnet.display.threads import cell_threads
 
 _FEASIBLE = 3e-4  # light that a constraint may still lack when the guard takes over
 _LAGRANGE_ROUNDS = 14
@@ -95,7 +97,8 @@ class Solver(Dimmer):
     def _minimise(self, run: Run, tolerance: float, iterations: int) -> None:
         problem, budget = run.problem, run.iterations + iterations
         bounds = optimize.Bounds(problem.lower, problem.upper)
-        with self._blas.limit(limits=1, user_api="blas"):  # SciPy's threads would fight torch's
+        threads = cell_threads(self.panel) if problem.image is None else nullcontext()
+        with threads, self._blas.limit(limits=1, user_api="blas"):  # SciPy's threads would fight torch's
             for _ in range(_LAGRANGE_ROUNDS):
                 before = problem.rescale(run.leds)
                 settings = {"maxiter": budget - run.iterations, "ftol": tolerance, "gtol": 1e-9, "maxcor": 10}

@@ -1,5 +1,6 @@
 """The LCD: spread, compensation, clipping and leakage."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -84,19 +85,20 @@ class Panel(Constants):
         self.check_image(image, leds)
         backlight = self.backlight(leds)
         believed = backlight if self.believed is self.spread else self._believed_backlight(leds)
-        strips = zip(
-            *(self._strips(each, leds) for each in (image, backlight, believed, self._leakage_map)), strict=True
-        )
-        return torch.cat([self._shown(*strip) for strip in strips], -2)
+        return torch.cat([self._shown(*strip) for strip in self._strips(image, backlight, believed)], -2)
 
     def drive(self, image: Tensor, leds: Tensor) -> Tensor:
         """(N, 3, H, W) signal that the LC is sent."""
         self.check_image(image, leds)
-        strips = zip(
-            *(self._strips(each, leds) for each in (image, self._believed_backlight(leds), self._leakage_map)),
-            strict=True,
-        )
-        return torch.cat([self._drive(self._transmittance(self.transfer.to_light(x), b, e)) for x, b, e in strips], -2)
+        parts = []
+        for signal, believed, leakage in self._strips(image, self._believed_backlight(leds)):
+            light = self.transfer.to_light(signal)
+            parts.append(self.drive_for(light, self._for_hue(believed, light), leakage))
+        return torch.cat(parts, -2)
+
+    def drive_for(self, light: Tensor, believed: Tensor, leakage: Tensor) -> Tensor:
+        """The LC's signal for sub-pixels that ask for `light`, each on its own."""
+        return self._drive(self._transmittance(light, believed, leakage))
 
     def shown_by_drive(self, drive: Tensor, leds: Tensor) -> Tensor:
         """The signal seen when the LC is sent `drive`, however that was computed."""
@@ -140,15 +142,17 @@ class Panel(Constants):
         light = self.transfer.to_light(image)
         if self.is_ideal:
             return self.transfer.to_signal(self.ideal_light(light, backlight, leakage))
-        transmittance = self._transmittance(light, believed, leakage)
+        transmittance = self._transmittance(light, self._for_hue(believed, light), leakage)
         if self.spec.lc_bits:  # gradients pass straight through the rounding
             rounded = self.lc_response.to_light(self._drive(transmittance.detach()))
             transmittance = rounded + (transmittance - transmittance.detach())
         return self.transfer.to_signal(_through(transmittance, backlight, leakage))
 
+    def _for_hue(self, believed: Tensor, light: Tensor) -> Tensor:
+        """To keep the hue, dim all channels alike until the brightest no longer clips."""
+        return torch.maximum(believed, light.amax(-3, keepdim=True)) if self.spec.keep_hue else believed
+
     def _transmittance(self, light: Tensor, believed: Tensor, leakage: Tensor) -> Tensor:
-        if self.spec.keep_hue:  # dim all channels alike, until the brightest no longer clips
-            believed = torch.maximum(believed, light.amax(-3, keepdim=True))
         ratio = light / believed.clamp_min(DARK)
         return (ratio if self.spec.compensation == "plain" else (ratio - leakage) / (1 - leakage)).clamp(0, 1)
 
@@ -160,13 +164,11 @@ class Panel(Constants):
     def _believed_backlight(self, leds: Tensor) -> Tensor:
         return self._belief_to_pixels(self.believed_samples(leds))[:, None]
 
-    @property
-    def _leakage_map(self) -> Tensor:
-        return self.leakage if self.leakage.ndim else self.leakage.expand(self.height, 1)
-
-    def _strips(self, values: Tensor, leds: Tensor) -> tuple[Tensor, ...]:
-        """On a CPU, strips of rows keep temporaries in the cache and out of memory."""
-        return values.split(max(1, _STRIP_PIXELS // self.width) if leds.is_cpu else self.height, -2)
+    def _strips(self, *maps: Tensor) -> Iterator[tuple[Tensor, ...]]:
+        """Rows of the maps, and of the leakage. On a CPU, strips keep temporaries in the cache and out of memory."""
+        leakage = self.leakage if self.leakage.ndim else self.leakage.expand(self.height, 1)
+        rows = max(1, _STRIP_PIXELS // self.width) if leakage.is_cpu else self.height
+        return zip(*(each.split(rows, -2) for each in (*maps, leakage)), strict=True)
 
     def _check_leds(self, leds: Tensor) -> None:
         if leds.ndim != 2 or leds.shape[1] != self.led_count:

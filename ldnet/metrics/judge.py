@@ -11,7 +11,7 @@ from ldnet.base.compiled import in_bands
 from ldnet.base.errors import InputError
 from ldnet.display.guard import LIT
 from ldnet.display.panel import Panel
-from ldnet.display.tables import signal_table
+from ldnet.display.tables import light_ladder
 from ldnet.metrics import hdr, kernels
 from ldnet.metrics.halo import halo_scores
 from ldnet.metrics.ssim import ssim
@@ -62,8 +62,10 @@ class Judge:
             hdr.cvvdp_metric(panel.peak_nits, panel.is_hdr)
         self.panel, self.truncate, self.cvvdp = panel, truncate, cvvdp
         self._leakage = panel.leakage_rows()
-        table = signal_table(panel.transfer, kernels.SHIFT, top=2 * panel.driver.boost)
-        self._table = np.ascontiguousarray(table[:, :0] if panel.transfer.is_linear else table)
+        ladder = torch.from_numpy(light_ladder(kernels.SHIFT, top=2 * panel.driver.boost)).expand(3, 1, -1)
+        self._table = (
+            panel.transfer.to_signal(ladder)[:, 0, : 0 if panel.transfer.is_linear else None].contiguous().numpy()
+        )
 
     def target(self, image: Tensor) -> Picture:
         return Picture(np.ascontiguousarray(image[0].numpy(), np.float32), self.panel)

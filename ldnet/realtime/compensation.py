@@ -1,4 +1,4 @@
-"""Compensation of 8-bit frames by tables. It is `Panel.drive` to within one code."""
+"""Compensation of 8-bit frames by one table over backlight and code, which the panel model itself fills."""
 
 import numpy as np
 import torch
@@ -7,37 +7,50 @@ from torch import Tensor
 
 from ldnet.base.compiled import in_bands, kernel
 from ldnet.display.grids import brackets, centres
-from ldnet.display.panel import DARK, Panel
-from ldnet.display.tables import FIRST_BITS, LEAST, light_table, signal_table
+from ldnet.display.panel import Panel
+from ldnet.display.tables import FIRST_BITS, LEAST, light_ladder
 
-_SHIFT = 14  # leaves 9 bits of mantissa: steps of at most 0.2% in transmittance
+_SHIFTS = 16, 15, 14, 13  # 128 to 1,024 rows an octave
 
 Array = np.ndarray
 Brackets = tuple[Array, Array, Array]
 
 
 class Compensator:
-    def __init__(self, panel: Panel) -> None:
-        self.panel, spec = panel, panel.spec
-        signal = signal_table(panel.lc_response, _SHIFT, top=1, offset=0.5).clip(0, 1)
-        if spec.lc_bits:
-            signal = np.rint(signal * (2**spec.lc_bits - 1)) / (2**spec.lc_bits - 1)
-        self.tables = light_table(panel.transfer), np.rint(signal * 255).astype(np.uint8)
-        self.down, self.across = (
-            _brackets(known, length)
-            for known, length in zip(panel.believed.points, (panel.height, panel.width), strict=True)
-        )
-        self.leakage = panel.leakage_rows() * np.float32(spec.compensation == "leakage_aware")
+    """`Panel.drive` to within one code. Use `compensator_for`, since not every panel has such a table."""
 
-    @torch.no_grad()
+    def __init__(self, panel: Panel, table: Array, shift: int) -> None:
+        self.panel, self.table, self.shift = panel, table, shift
+        self.down, self.across = map(_brackets, panel.believed.points, (panel.height, panel.width))
+        self.hue = _lights(panel)[:, 0, : 256 * panel.spec.keep_hue].contiguous().cpu().numpy()
+
     def __call__(self, frame: Array, leds: Tensor) -> Array:
         """(H, W, 3) uint8 signal and (1, L) duties to the (H, W, 3) uint8 drive image."""
         samples = self.panel.believed_samples(leds)[0].cpu().numpy()
         drive = np.empty(frame.shape, np.uint8)
         rows = np.ascontiguousarray(frame).reshape(len(frame), -1), drive.reshape(len(frame), -1)
-        light = samples, self.down, self.across, self.leakage, self.panel.spec.keep_hue
-        in_bands(_compensate, len(frame), *rows, *self.tables, *light)
+        in_bands(_compensate, len(frame), *rows, self.table, self.shift, samples, self.down, self.across, self.hue)
         return drive
+
+
+def compensator_for(panel: Panel) -> Compensator | None:
+    """With the coarsest table whose half steps move no code by more than one. None if even the finest does."""
+    if panel.leakage.ndim and panel.spec.compensation == "leakage_aware":
+        return None
+    light = _lights(panel)[: 3 if panel.transfer.per_channel or panel.lc_response.per_channel else 1]
+    lc_step = np.ceil(255 / (2 ** (panel.spec.lc_bits or 8) - 1))
+    for shift in _SHIFTS:
+        ladder = torch.from_numpy(light_ladder(shift - 1, top=2 * panel.driver.boost)).to(light.device)
+        parts = (panel.drive_for(light, part[:, None], panel.leakage.mean()) for part in ladder.split(1024))
+        codes = torch.cat([(part * 255).round().short() for part in parts], 1)
+        if codes.diff(dim=1).abs().max() <= lc_step:
+            return Compensator(panel, codes[:, 1::2].transpose(0, 1).byte().contiguous().cpu().numpy(), shift)
+    return None
+
+
+def _lights(panel: Panel) -> Tensor:
+    """(3, 1, 256) light of each code."""
+    return panel.transfer.to_light((torch.arange(256, device=panel.leakage.device) / 255).expand(3, 1, -1))
 
 
 def _brackets(known: Array, length: int) -> Brackets:
@@ -51,32 +64,29 @@ def _compensate(
     stop: int,
     frame: Array,
     drive: Array,
-    lights: Array,
-    codes: Array,
+    table: Array,
+    shift: int,
     samples: Array,
     down: Brackets,
     across: Brackets,
-    leakage: Array,
-    keep_hue: bool,
+    hue: Array,
 ) -> None:
-    width, one = len(across[0]), np.float32(1)
-    above, below = np.empty(width, np.float32), np.empty(width, np.float32)
-    gain, offset = np.empty(width, np.float32), np.empty(width, np.float32)
+    """`table` is (backlights, 1 or 3 channels, 256). `hue` is each code's light if the hue is kept, and else empty."""
+    width, entries, channels = len(across[0]), table.reshape(-1), table.shape[1]
+    above, below, light = np.empty(width, np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
+    bits, last = light.view(np.int32), len(table) - 1
     for y in range(start, stop):
         if y == start or down[0][y] != down[0][y - 1]:
             _stretch(samples[down[0][y]], across, above)
             _stretch(samples[down[1][y]], across, below)
-        source, target, leaked, weight = frame[y], drive[y], leakage[min(y, len(leakage) - 1)], down[2][y]
+        source, weight = frame[y], down[2][y]
         for x in range(width):
-            gain[x] = above[x] + (below[x] - above[x]) * weight
-        if keep_hue:
-            for x in range(width):
-                for channel in range(3):
-                    gain[x] = max(gain[x], lights[channel, source[3 * x + channel]])
+            light[x] = max(above[x] + (below[x] - above[x]) * weight, LEAST)
+        for x in range(width if hue.size else 0):
+            light[x] = max(light[x], hue[0, source[3 * x]], hue[1, source[3 * x + 1]], hue[2, source[3 * x + 2]])
         for x in range(width):
-            gain[x] = one / (max(gain[x], np.float32(DARK)) * (one - leaked[x]))
-            offset[x] = leaked[x] / (one - leaked[x])
-        _look_up(source, target, lights, codes, gain, offset)
+            bits[x] = min((bits[x] - FIRST_BITS) >> shift, last) * channels * 256
+        _look_up(source, drive[y], entries, bits, 256 if channels == 3 else 0)
 
 
 @kernel
@@ -87,10 +97,10 @@ def _stretch(samples: Array, across: Brackets, row: Array) -> None:
 
 
 @kernel
-def _look_up(source: Array, target: Array, lights: Array, codes: Array, gain: Array, offset: Array) -> None:
-    for x in range(len(gain)):
-        scale, shift = gain[x], offset[x]
-        for channel in range(3):
-            place = uint64(3 * x + channel)
-            transmittance = min(max(lights[channel, source[place]] * scale - shift, LEAST), np.float32(1))
-            target[place] = codes[channel, uint64((np.float32(transmittance).view(np.int32) - FIRST_BITS) >> _SHIFT)]
+def _look_up(source: Array, target: Array, entries: Array, starts: Array, stride: int) -> None:
+    red, green, blue = entries, entries[stride:], entries[2 * stride :]
+    for x in range(len(starts)):
+        row, place = uint64(starts[x]), uint64(3 * x)
+        target[place] = red[row + uint64(source[place])]
+        target[place + uint64(1)] = green[row + uint64(source[place + uint64(1)])]
+        target[place + uint64(2)] = blue[row + uint64(source[place + uint64(2)])]

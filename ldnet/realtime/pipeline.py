@@ -12,8 +12,9 @@ from ldnet.dimmers.statistics import mean_signal
 from ldnet.dimmers.temporal import TemporalFilter
 from ldnet.display.condenser import Frames, arrays_of, as_image
 from ldnet.display.panel import Panel
+from ldnet.display.threads import cell_threads
 from ldnet.export.graphs import why_not_traceable
-from ldnet.realtime.compensation import Compensator
+from ldnet.realtime.compensation import compensator_for
 from ldnet.realtime.runtime import CompiledCore
 
 
@@ -48,7 +49,7 @@ class Pipeline:
         self._core = None
         if compiled and isinstance(dimmer, Learned) and not why_not_traceable(dimmer):
             self._core = CompiledCore(dimmer)
-        self._compensate = Compensator(panel)
+        self._compensate = compensator_for(panel)
         self.reset()
 
     def reset(self) -> None:
@@ -64,11 +65,12 @@ class Pipeline:
         uint8 is the tuned case. uint16, and floats in [0, 1], keep their precision and take longer.
         """
         frames = self._checked(frame)
-        leds = self._duties(frames)
-        source = self.dimmer.retouch(frames)
-        if isinstance(source, np.ndarray):
-            drive = self._compensate(source, leds)
-        else:
+        source, drive = self.dimmer.retouch(frames), None
+        with cell_threads(self.panel):
+            leds = self._duties(frames)
+            if self._compensate and isinstance(source, np.ndarray):
+                drive = self._compensate(source, leds)
+        if drive is None:
             drive = self.panel.drive(as_image(source).to(leds), leds)[0].permute(1, 2, 0).cpu().numpy()
             drive = np.rint(drive * np.iinfo(frame.dtype).max) if frame.dtype.kind == "u" else drive
         return leds[0].cpu().numpy().copy(), np.ascontiguousarray(drive, frame.dtype)

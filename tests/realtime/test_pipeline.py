@@ -7,6 +7,7 @@ import ldnet
 from ldnet.data.images import to_tensor
 from ldnet.dimmers.catalogue import methods
 from ldnet.realtime import runtime
+from ldnet.realtime.compensation import compensator_for
 
 
 def code_error(panel, frame, leds, drive):
@@ -22,6 +23,8 @@ def code_error(panel, frame, leds, drive):
         {"keep_hue": True},
         {"estimate": "blur_mask"},
         {"lc_bits": 10},
+        {"leakage": 0.005},
+        {"leakage": 0.1},
         {"height_px": 53, "width_px": 97, "driver": {"boost": 1.5, "failed": [3]}},
         {"transfer": {"curve": "pq"}, "peak_nits": 1000, "lc_response": {"curve": "gamma", "gamma": 2.4}},
     ],
@@ -33,6 +36,13 @@ def test_the_drive_image_is_within_one_code_of_the_reference(changes):
         leds, drive = pipeline.process(frame_of(image))
         assert (leds.dtype, drive.dtype, drive.shape) == (np.float32, np.uint8, (panel.height, panel.width, 3))
         assert code_error(panel, frame_of(image), leds, drive) <= 1
+
+
+def test_curves_per_channel_go_through_the_table(tmp_path):
+    (tmp_path / "curve.csv").write_text("code,r,g,b\n0,0,0,0\n128,20,30,25\n255,100,100,100\n")
+    panel = small(transfer={"curve": "table", "file": str(tmp_path / "curve.csv")}, keep_hue=True)
+    frame, leds = frame_of(hard_images(panel)[-1:]), torch.linspace(0, 0.4, 15)
+    assert code_error(panel, frame, leds.numpy(), compensator_for(panel)(frame, leds[None])) <= 1
 
 
 @pytest.mark.parametrize("method", methods())

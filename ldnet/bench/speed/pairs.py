@@ -58,7 +58,8 @@ def frame() -> Pair:
 def solver() -> Pair:
     """Adam gets the best of 18 settings for each image, and stops the moment that it is close enough."""
     panel, times, gaps = load_panel("jo2020"), [], []
-    fast, exact = load_dimmer("solver", panel), load_dimmer("solver", panel, refine=100, tolerance=1e-9)
+    fast = load_dimmer("solver", panel, tolerance=1e-5)
+    exact = load_dimmer("solver", panel, refine=100, tolerance=1e-9)
     for name in builtin.PHOTOS[:3]:
         image = read_image(builtin.builtin_photo(name), panel)[None]
         on_pixels = partial(_mse, panel, image)
