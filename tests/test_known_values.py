@@ -1,6 +1,5 @@
 """Figures on the public evaluation sets. The expected ones were measured with a separate NumPy model."""
 
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -91,7 +90,7 @@ def test_filtered_ldnet_flickers_less_than_ssc_on_an_animated_cluster(cluster):
     )
     dimmers = ldnet.load_dimmer("ldnet", cluster, power_weight=3e-5), ldnet.load_dimmer("ssc", cluster)
     playbacks = [Playback(dimmer, judge, viewing, moving=True) for dimmer in dimmers]
-    for frame in islice(find_items(["builtin:animated"])[0].open(cluster).frames, 60):
+    for frame in find_items(["builtin:animated"])[0].open(cluster).frames:
         target = judge.target(to_tensor(frame)[None])
         for playback in playbacks:
             playback.play(frame, target)

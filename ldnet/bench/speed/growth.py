@@ -90,4 +90,5 @@ def _one_count(command: str, count: int, settings: BenchSettings) -> None:
 
 
 def _screen(seed: int, panel: Panel) -> np.ndarray:
-    return hmi_screen(seed, panel.height, panel.width)
+    """Fifty screens in turn, or the generator's cache of fonts would be what grows."""
+    return hmi_screen(seed % 50, panel.height, panel.width)
