@@ -1,6 +1,5 @@
 """Figures on the public evaluation sets. The expected ones were measured with a separate NumPy model."""
 
-
 import numpy as np
 import pytest
 import torch
