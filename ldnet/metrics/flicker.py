@@ -1,10 +1,12 @@
 """Flicker, and recovery after a cut, measured on a stream of frames in constant memory."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 _CUT = 0.1  # mean change of luma, over blocks, that marks a cut
 _BLOCKS = 16
-_RECOVERED = 0.05  # mean distance of the duties from those that the method asks for
+_RECOVERED = 0.02
 
 
 class FlickerMeter:
@@ -16,27 +18,36 @@ class FlickerMeter:
 
     def __init__(self) -> None:
         self._before: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
-        self._cuts = self._frames_astray = 0
-        self._recovering = False
+        self.at_cut = False
+        """Whether the last frame began a new scene."""
 
-    def add(
-        self, leds: np.ndarray, unfiltered: np.ndarray, asked_luma: np.ndarray, shown_luma: np.ndarray
-    ) -> dict[str, float]:
+    def add(self, leds: np.ndarray, asked_luma: np.ndarray, shown_luma: np.ndarray) -> dict[str, float]:
         asked, error = asked_luma[::2, ::2].copy(), (shown_luma - asked_luma)[::2, ::2]
         before, self._before = self._before, (leds, asked, error)
         if before is None:
             return {}
         change = asked - before[1]
-        if np.abs(_block_means(change)).mean() > _CUT:
-            self._cuts, self._recovering = self._cuts + 1, True
-        self._recovering &= bool(np.abs(leds - unfiltered).mean() > _RECOVERED)
-        self._frames_astray += self._recovering
+        self.at_cut = bool(np.abs(_block_means(change)).mean() > _CUT)
         moved = (error - before[2])[np.abs(change) < 0.5 / 255]
         scores = {"flicker": float(np.abs(leds - before[0]).mean())}
         return scores | ({"shown_flicker": float(np.sqrt(np.square(moved).mean(dtype=float)))} if moved.size else {})
 
-    def cuts(self) -> dict[str, float]:
-        """`recovery_frames` is the mean count, from a cut on, until the duties have caught up."""
+
+class RecoveryMeter:
+    """Counts the frames after a cut until the duties are near those of a run that began at the cut."""
+
+    def __init__(self) -> None:
+        self._cuts = self._frames_astray = 0
+        self._recovering = False
+
+    def add(self, leds: np.ndarray, at_cut: bool, afresh: Callable[[], np.ndarray]) -> None:
+        """`afresh` gives that run's duties. It is called on every frame from the cut until they are near."""
+        self._cuts += at_cut
+        if at_cut or self._recovering:
+            self._recovering = bool(np.abs(leds - afresh()).mean() > _RECOVERED)
+            self._frames_astray += self._recovering
+
+    def result(self) -> dict[str, float]:
         return {"cuts": self._cuts} | ({"recovery_frames": self._frames_astray / self._cuts} if self._cuts else {})
 
 

@@ -55,8 +55,6 @@ class Pipeline:
     def reset(self) -> None:
         """Forget the frames so far, as at the start of a new clip."""
         self._latest: Tensor | None = None
-        self.unfiltered = np.zeros(self.panel.led_count, np.float32)
-        """What the method asked for on the last frame, before the filter and the lag."""
 
     @torch.inference_mode()
     def process(self, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -83,7 +81,6 @@ class Pipeline:
             if self._core
             else self.dimmer.decide(frames, targets)
         )
-        self.unfiltered = leds[0].cpu().numpy()
         if self._filter:
             filtered = self._filter(leds, before, mean_signal(arrays_of(frames)[0]))
             leds = leds if before is None else limits.restored(filtered, leds, frames, targets)

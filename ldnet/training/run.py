@@ -14,6 +14,7 @@ from typing import Any
 import lightning
 import torch
 from lightning.fabric.utilities.exceptions import MisconfigurationException
+from lightning.pytorch.callbacks import TQDMProgressBar
 
 from ldnet import __version__
 from ldnet.base.errors import InputError, unknown
@@ -142,7 +143,7 @@ def _trainer(settings: TrainSettings, keeper: Keeper) -> lightning.Trainer:
     own: dict[str, Any] = {
         "max_steps": settings.steps,
         "max_epochs": -1,
-        "callbacks": [keeper],
+        "callbacks": [keeper, TQDMProgressBar(refresh_rate=10)] if settings.progress else [keeper],
         "plugins": [StateFiles()],
         "gradient_clip_val": settings.optimiser.clip,
         "enable_progress_bar": settings.progress,

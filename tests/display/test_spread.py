@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 import torch
-from support import influence_matrix, small, small_matrix
+from support import floors, hard_images, influence_matrix, small, small_matrix
 
+import ldnet
+from ldnet.dimmers.catalogue import methods
 from ldnet.display import spread as spread_module
 from ldnet.display.condenser import cell_centres, patch_corners
 
@@ -89,3 +91,15 @@ def test_fwhm_in_pitches_and_millimetres_means_the_same_light():
         {"lsf": {"model": "gaussians", "sigmas": [14, 14], "weights": [1, 3]}},
     ):
         np.testing.assert_allclose(small(**changes).backlight(leds), small().backlight(leds), atol=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["hexagonal", "sparse", "kernel", "nine", "maps"])
+def test_every_method_keeps_a_floor_on_a_measured_backlight(kind, tmp_path):
+    panel = PANELS[kind](tmp_path)
+    images = hard_images(panel)[2:5]
+    for name, method in methods().items():
+        borrowed = {"other_panel": True} if "checkpoint" in method.options else {}
+        if panel.grid or not borrowed:
+            assert (
+                floors(panel, images, ldnet.load_dimmer(name, panel, floor=0.8, **borrowed)(images)) >= 0.8
+            ).all(), name

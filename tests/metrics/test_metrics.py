@@ -5,7 +5,7 @@ from skimage.metrics import structural_similarity
 from support import LINEAR, mse, screen, small
 
 from ldnet.data.patterns import checkerboard, window
-from ldnet.metrics.flicker import FlickerMeter
+from ldnet.metrics.flicker import FlickerMeter, RecoveryMeter
 from ldnet.metrics.halo import halo_scores
 from ldnet.metrics.hdr import pu21, pu21_psnr
 from ldnet.metrics.judge import Judge
@@ -93,12 +93,18 @@ def test_pu21_puts_black_at_0_and_100_nits_near_256():
 
 
 def test_flicker_and_recovery_by_hand():
-    meter, dark, bright = FlickerMeter(), np.zeros((8, 8)), np.ones((8, 8))
-    frames = [(0, dark, dark), (0.5, bright, bright), (0.9, bright, bright - 0.1), (0.99, bright, bright - 0.1)]
-    rows = [meter.add(np.array([duty]), asked[0, :1], asked, shown) for duty, asked, shown in frames]
+    meter, recovery, dark, bright, rows = FlickerMeter(), RecoveryMeter(), np.zeros((8, 8)), np.ones((8, 8)), []
+    for duty, asked, shown in [
+        (0, dark, dark),
+        (0.5, bright, bright),
+        (0.9, bright, bright - 0.1),
+        (0.99, bright, bright - 0.1),
+    ]:
+        rows.append(meter.add(np.array([duty]), asked, shown))
+        recovery.add(np.array([duty]), meter.at_cut, lambda: np.ones(1))
     assert [row.get("flicker") for row in rows[1:]] == pytest.approx([0.5, 0.4, 0.09])
     assert [row["shown_flicker"] for row in rows[2:]] == pytest.approx([0.1, 0])
-    assert meter.cuts() == {"cuts": 1, "recovery_frames": 2}
+    assert recovery.result() == {"cuts": 1, "recovery_frames": 2}
 
 
 def test_cvvdp_is_10_for_a_perfect_image_and_falls_with_the_light():

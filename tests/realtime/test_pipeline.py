@@ -56,11 +56,11 @@ def test_a_frame_gets_the_duties_of_its_tensor(method):
 
 def test_ldnet_in_onnxruntime_keeps_its_floor_through_the_filter(cluster, monkeypatch):
     dimmer = ldnet.load_dimmer("ldnet", cluster)
-    pipeline = ldnet.Pipeline(cluster, dimmer)
+    pipeline, unfiltered = (ldnet.Pipeline(cluster, dimmer, temporal=each) for each in (True, False))
     for image in torch.cat([hard_images(cluster), screen(cluster)]).split(1):
         frame = frame_of(image)
         image, (leds, drive) = to_tensor(frame)[None], pipeline.process(frame)
-        np.testing.assert_allclose(pipeline.unfiltered, dimmer(image)[0], atol=1e-4)
+        np.testing.assert_allclose(unfiltered.process(frame)[0], dimmer(image)[0], atol=1e-4)
         assert floors(cluster, image, torch.from_numpy(leds)[None]) >= 0.8
     assert code_error(cluster, frame, leds, drive) <= 1
 
