@@ -15,6 +15,7 @@ from ldnet.base.schema import Section
 from ldnet.data.images import as_codes
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.learned import Learned
+from ldnet.dimmers.ssc.dimmer import Ssc
 from ldnet.export import onnx_files
 from ldnet.export.hardware.folder import PRODUCTS as HARDWARE_PRODUCTS
 from ldnet.export.hardware.folder import check_hardware, export_hardware
@@ -63,7 +64,7 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
     check_pq_tables(settings.pq)
     insists = bool(settings.hardware) or settings.simulate or settings.synthesize
     onnx = possible((settings.onnx == "auto" and isinstance(dimmer, Learned)) or settings.onnx is True, check_onnx)
-    if not onnx and dimmer.name != "ssc" and settings.tables == "auto" and not insists and not settings.pq_tables:
+    if not isinstance(dimmer, Learned | Ssc) and settings.tables == "auto" and not insists and not settings.pq_tables:
         raise InputError(f"there is no export of '{dimmer.name}'. Use ldnet, cnn or ssc, or else tables=true.")
     tables = possible(insists or settings.tables, lambda: check_hardware(dimmer.panel, dimmer, settings.hardware))
     if not (onnx or tables or settings.pq_tables):

@@ -14,7 +14,7 @@ from support import floors, frame_of, hard_images, screen, small
 import ldnet
 from ldnet.export import onnx_files
 from ldnet.export.graphs import trace_whole
-from ldnet.export.run import ExportSettings, export
+from ldnet.export.run import ExportSettings, export, plan
 
 PANEL = small(height_px=53, width_px=97, driver={"neighbour_ratio": 20, "clusters": [[0, 1]]})
 IMAGES = torch.cat([hard_images(PANEL), screen(PANEL)])
@@ -89,3 +89,8 @@ def test_a_graph_that_differs_from_pytorch_is_not_written(tmp_path, monkeypatch)
 def test_what_cannot_be_exported_is_refused(run, tmp_path, settings, message):
     ran = run("export", f"out={tmp_path / 'out'}", *settings)
     assert ran.status == 2 and message in ran.err and not (tmp_path / "out").exists()
+
+
+def test_onnx_false_leaves_a_networks_tables():
+    settings = SETTINGS.model_copy(update={"onnx": False, "tables": "auto"})
+    assert plan(ldnet.load_dimmer("ldnet", small(), other_panel=True), settings) == (False, True, [])
