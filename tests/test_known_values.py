@@ -5,7 +5,6 @@ import pytest
 import torch
 
 import ldnet
-from ldnet.bench.contest import decide
 from ldnet.bench.playback import Playback, Viewing
 from ldnet.data.images import read_frame, to_tensor
 from ldnet.data.inputs import find_items
@@ -22,7 +21,7 @@ def measure(panel, folder, contenders, truncated=()):
         frame = frame if frame.dtype == np.uint8 else np.rint(frame * 255).astype(np.uint8)
         target = judge.target(to_tensor(frame)[None])
         for label, dimmer in dimmers.items():
-            leds = decide(dimmer, frame)
+            leds = dimmer.duties(frame)
             rows.setdefault(label, []).append(judge.score(target, judge.show(target, leds)))
             if label in truncated:
                 rows.setdefault(f"{label} truncated", []).append(judge.basic(target, cutting.show(target, leds)))

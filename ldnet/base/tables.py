@@ -19,9 +19,9 @@ def csv_rows(path: Path, header: Sequence[str]) -> Iterator[Callable[[Iterable[A
         yield lambda row: writer.writerow(map(_cell, row))
 
 
-def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], first: Sequence[str] = ()) -> None:
-    """A column for every key of any row, those in `first` leading."""
-    header = list(dict.fromkeys([*first, *(key for row in rows for key in row)]))
+def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    """A column for every key of any row."""
+    header = list(dict.fromkeys(key for row in rows for key in row))
     with csv_rows(path, header) as write:
         for row in rows:
             write(row.get(key) for key in header)

@@ -42,7 +42,7 @@ class Entrant:
 
     def _decide(self, frames: Frames) -> tuple[Tensor, Tensor | None]:
         if self.hardware is None:
-            return decide(self.dimmer, frames), None
+            return self.dimmer.duties(frames), None
         frame = frames if isinstance(frames, np.ndarray) else as_codes(frames[0].permute(1, 2, 0).numpy())
         leds, drive = self.hardware.still(np.ascontiguousarray(frame))
         return torch.from_numpy(leds)[None], to_tensor(drive)[None]
@@ -72,11 +72,6 @@ def integer_twins(entrants: Sequence[Entrant], options: dict[str, Any]) -> list[
     ]
 
 
-@torch.no_grad()
-def decide(dimmer: Dimmer, frames: Frames) -> Tensor:
-    return dimmer.decide(frames, dimmer.limits.targets(frames))
-
-
 def source_of(dimmer: Dimmer, frames: Frames, target: Picture, judge: Judge) -> Picture:
     retouched = dimmer.retouch(frames)
     return target if retouched is frames else judge.target(as_image(retouched))
@@ -93,7 +88,7 @@ def score_still(entrants: Sequence[Entrant], frame: np.ndarray, judge: Judge) ->
         points = [(entrant.dimmer, own)]
         for other in entrant.sweep:
             points.append(
-                (other, judge.basic(target, judge.show(source_of(other, frames, target, judge), decide(other, frames))))
+                (other, judge.basic(target, judge.show(source_of(other, frames, target, judge), other.duties(frames))))
             )
         curves[entrant.label] = [
             [

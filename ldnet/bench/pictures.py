@@ -4,21 +4,19 @@ import numpy as np
 from matplotlib import colormaps
 
 from ldnet.bench.page import PICTURE_WIDTH
-from ldnet.data.images import as_codes
+from ldnet.data.images import WHITE_NITS, as_codes
 from ldnet.display.grids import centres
 from ldnet.display.panel import Panel
 from ldnet.metrics.judge import Picture
 
 ERROR_GAIN = 8
 
-_SDR_WHITE_NITS = 203
-
 
 def of_signal(picture: Picture) -> np.ndarray:
     """An HDR panel's light is rolled off above SDR white, for a preview only."""
     signal = picture.signal
     if picture.panel.is_hdr:
-        light = picture.light * ((picture.panel.peak_nits or 0) / _SDR_WHITE_NITS)
+        light = picture.light * ((picture.panel.peak_nits or 0) / WHITE_NITS)
         signal = (light / np.sqrt(1 + light * light)) ** (1 / 2.2)
     return np.ascontiguousarray(as_codes(signal).transpose(1, 2, 0))
 

@@ -21,7 +21,17 @@ if TYPE_CHECKING:
 
     from ldnet.display.panel import Panel
 
-__all__ = ["as_codes", "as_frames", "fit_frame", "for_panel", "read_frame", "read_image", "to_tensor", "write_image"]
+__all__ = [
+    "WHITE_NITS",
+    "as_codes",
+    "as_frames",
+    "fit_frame",
+    "for_panel",
+    "read_frame",
+    "read_image",
+    "to_tensor",
+    "write_image",
+]
 
 
 def read_image(

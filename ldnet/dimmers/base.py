@@ -25,13 +25,17 @@ class Dimmer(Constants):
         self.name, self.panel, self.options = name, panel, options
         self.limits = Limits(panel, options)
 
-    @torch.no_grad()
     def forward(self, image: Tensor) -> Tensor:
         self.panel.check_image(image)
         if len(image) == 0:
             return image.new_zeros(0, self.panel.led_count)
         self.panel.check_signal(image)
-        return self.decide(image, self.limits.targets(image)).to(image)
+        return self.duties(image).to(image)
+
+    @torch.no_grad()
+    def duties(self, frames: Frames) -> Tensor:
+        """Like calling the dimmer, for frames that a reader has checked already."""
+        return self.decide(frames, self.limits.targets(frames))
 
     def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:
         """Duties within all limits. `targets` is the light that the floor asks for, if there is one."""

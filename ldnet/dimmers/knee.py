@@ -9,6 +9,7 @@ import numpy as np
 import torch
 
 from ldnet.base.schema import NonNegative, Share
+from ldnet.data.images import as_codes
 from ldnet.dimmers.limits import LimitOptions
 from ldnet.dimmers.statistics import gray_plane, light_of
 from ldnet.dimmers.zones import Heuristic
@@ -53,9 +54,7 @@ class Global(Heuristic):
     def knee(self, frame: np.ndarray) -> Knee:
         """The more critical the content, the fewer pixels lie above the knee and the less they are compressed."""
         options, brightest = self.options, gray_plane(frame, "max_rgb")
-        shares = (
-            np.bincount(np.rint(brightest.clip(0, 1) * 255).astype(np.uint8).ravel(), minlength=256) / brightest.size
-        )
+        shares = np.bincount(as_codes(brightest).ravel(), minlength=256) / brightest.size
         criticality = np.dot(options.weights, features(frame, brightest, shares))
         ease = np.clip((options.critical - criticality) / max(options.critical - options.uncritical, 1e-9), 0, 1)
         slope = round((1 - ease * (1 - options.min_slope)) * _SLOPE_STEPS) / _SLOPE_STEPS

@@ -32,10 +32,7 @@ class Learned(Dimmer):
         super().__init__(name, panel, options)
         checkpoint = options.checkpoint or shipped_for(name, panel, other_panel=options.other_panel)
         if checkpoint is None:
-            if panel.grid is None:
-                raise InputError(
-                    f"{name} needs LEDs on a grid, and those of panel '{panel.name}' are not. Use solver or ssc."
-                )
+            panel.grid_for(name)  # without one, training would not help
             raise InputError(
                 f"no shipped {name} checkpoint was trained for panel '{panel.name}'. Make one with 'ldnet train "
                 f"model={name} panel=...' and name its file as the method, or borrow one with other_panel=true."

@@ -9,7 +9,7 @@ from scipy import optimize, sparse
 from torch import Tensor
 
 from ldnet.dimmers.statistics import gray_plane
-from ldnet.display.guard import LIT, MARGIN, REACH
+from ldnet.display.guard import MARGIN, floor_light, held_to
 from ldnet.display.panel import Panel
 
 _ROUNDS = 40
@@ -29,9 +29,7 @@ class LeastPower:
     def __call__(self, frame: np.ndarray, floor: Tensor) -> Tensor:
         """(L,) duties for one frame. `floor` is a scalar or an (H, W) map."""
         light = torch.from_numpy(gray_plane(frame, "max_rgb", self.panel.transfer))
-        asked = light * floor
-        need = torch.minimum(torch.where(light >= LIT * (1 - 1e-5), asked + MARGIN, -1), self.most - MARGIN / 4)
-        need = torch.where(asked > self.most + MARGIN, torch.minimum(need, self.most * REACH), need)
+        need = held_to(floor_light(light, floor), self.most)
 
         leds, rows, bounds = self.lower, sparse.csr_array((0, len(self.lower))), np.zeros(0)
         for remaining in reversed(range(_ROUNDS)):

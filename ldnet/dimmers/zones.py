@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from ldnet.base.schema import NonNegative, Positive
+from ldnet.data.images import as_codes
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.limits import LimitOptions
 from ldnet.dimmers.statistics import Gray, Moments, gray_plane, light_of, moments
@@ -91,7 +92,7 @@ class InverseMapping(ZoneRule):
     """0.9 peak + 0.1 mean, after the inverse of the frame's cumulative histogram (Zhou et al. 2024, eq. 5)."""
 
     def rule(self, plane: np.ndarray) -> np.ndarray:
-        codes = np.rint(plane.clip(0, 1) * 255).astype(np.uint8)
+        codes = as_codes(plane)
         cumulative = np.bincount(codes.ravel(), minlength=256).cumsum()
         inverse = np.searchsorted(cumulative * 255, np.arange(256) * codes.size) / 255
         peak, mean, _ = self.by_zone(inverse.astype(np.float32)[codes])

@@ -23,11 +23,11 @@ Frames = Tensor | np.ndarray
 """(N, 3, H, W) float signal, or one (H, W, 3) uint8 frame, which the kernels read without converting it."""
 
 
-def patch_corners(panel: Panel, per_cell: int = PATCHES_PER_CELL) -> Points:
+def patch_corners(panel: Panel) -> Points:
     """Lines through every sample point and between them. Within a patch the backlight is then exactly bilinear."""
     corners = []
     for length, cells, samples in zip((panel.height, panel.width), panel.cells, panel.spread.points, strict=True):
-        spacing = max(length / cells / per_cell, 2)
+        spacing = max(length / cells / PATCHES_PER_CELL, 2)
         lines = pairwise(np.unique([0, *samples, length]))
         parts = [np.linspace(a, b, max(1, round((b - a) / spacing)), endpoint=False) for a, b in lines]
         corners.append(np.concatenate([*parts, [length]]))

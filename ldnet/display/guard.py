@@ -18,7 +18,18 @@ LIT = 0.05
 """The floor protects pixels whose brightest sub-pixel asks for at least this much light."""
 
 MARGIN = 4e-6  # covers float32 rounding between here and the pixels
-REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
+_REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
+
+
+def floor_light(light: Tensor, floor: Tensor | float) -> Tensor:
+    """What the floor asks for pixels whose brightest sub-pixel has `light`."""
+    return light * floor * (light >= LIT * (1 - 1e-5))
+
+
+def held_to(asked: Tensor, most: Tensor) -> Tensor:
+    """The light asked for with a margin for rounding, as far as the LEDs can give it; −1 where none is asked."""
+    padded = torch.minimum(torch.where(asked > 0, asked + MARGIN, -1), most - MARGIN / 4)
+    return torch.where(asked > most + MARGIN, most * _REACH, padded)
 
 
 class Guard(Constants):
@@ -36,7 +47,7 @@ class Guard(Constants):
     def asked(self, peaks: Tensor, floor: Tensor | float) -> Tensor:
         """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
         light = self.transfer.most_light(peaks).clamp_max(1)
-        needs = functional.pad(light * floor * (light >= LIT * (1 - 1e-5)), (1, 1, 1, 1))
+        needs = functional.pad(floor_light(light, floor), (1, 1, 1, 1))
         rows = torch.maximum(needs[:, 1:], needs[:, :-1])
         return torch.maximum(rows[:, :, 1:], rows[:, :, :-1])
 
@@ -44,9 +55,7 @@ class Guard(Constants):
         return asked > self.most + MARGIN
 
     def targets(self, asked: Tensor) -> Tensor:
-        """What the guard holds the corners to: what they ask with a margin for rounding, as far as the LEDs can."""
-        padded = torch.minimum(torch.where(asked > 0, asked + MARGIN, -1), self.most - MARGIN / 4)
-        return torch.where(self.out_of_reach(asked), self.most * REACH, padded)
+        return held_to(asked, self.most)
 
     def forward(self, leds: Tensor, targets: Tensor, rounds: int) -> Tensor:
         """Duties at or above `leds` that meet `targets` and the driver's limits.

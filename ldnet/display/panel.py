@@ -60,10 +60,8 @@ class Panel(Constants):
         """A scalar, or an (H, W) map."""
         pixels = centres(self.height, self.height), centres(self.width, self.width)
         self.spread, self.believed = spread, believed
-        self._to_pixels, self._belief_to_pixels = (
-            Bilinear(spread.points, pixels),
-            Bilinear(self.believed.points, pixels),
-        )
+        self._to_pixels = Bilinear(spread.points, pixels)
+        self._belief_to_pixels = self._to_pixels if believed is spread else Bilinear(believed.points, pixels)
 
     @property
     def is_ideal(self) -> bool:
@@ -117,6 +115,14 @@ class Panel(Constants):
         """The leakage for a kernel: the (H, W) map, or one row that stands for all."""
         leakage = self.leakage.cpu().numpy()
         return leakage if leakage.ndim else np.full((1, self.width), leakage, np.float32)
+
+    def grid_for(self, method: str) -> tuple[int, int]:
+        """The zones down and across, for a method that cannot do without them."""
+        if self.grid is None:
+            raise InputError(
+                f"{method} needs LEDs on a grid, and those of panel '{self.name}' are not. Use solver or ssc."
+            )
+        return self.grid
 
     def check_image(self, image: Tensor, leds: Tensor | None = None) -> None:
         if not isinstance(image, Tensor) or not image.is_floating_point():

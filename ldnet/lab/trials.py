@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from ldnet.base.schema import Section
-from ldnet.bench.contest import decide, source_of
+from ldnet.bench.contest import source_of
 from ldnet.data.images import as_frames, to_tensor
 from ldnet.dimmers.base import Dimmer
 from ldnet.metrics.judge import Judge, Picture
@@ -33,7 +33,7 @@ def run_trials(dimmers: Mapping[K, Dimmer], frames: Iterable[np.ndarray]) -> dic
         given, target = as_frames(frame), next(iter(judges.values())).target(to_tensor(frame)[None])
         for key, dimmer in dimmers.items():
             judge = judges[key]
-            outcome = judge.show(source_of(dimmer, given, target, judge), decide(dimmer, given))
+            outcome = judge.show(source_of(dimmer, given, target, judge), dimmer.duties(given))
             tallies[key].add(judge.score(target, outcome) | {"black_share": black_share(outcome.shown)})
     return {key: {"images": tally.count, **tally.result()} for key, tally in tallies.items()}
 

@@ -24,13 +24,11 @@ class JoArchitecture(Section):
 class JoNetwork(nn.Module):
     def __init__(self, architecture: JoArchitecture, panel: Panel) -> None:
         super().__init__()
-        if panel.grid is None:
-            raise InputError(f"cnn needs LEDs on a grid, and those of panel '{panel.name}' are not. Use solver or ssc.")
+        self.architecture, self.grid = architecture, panel.grid_for("cnn")
         if panel.led_count > _MAX_ZONES:
             raise InputError(
                 f"cnn reads {STRIDE}×{STRIDE} pixels a zone, too many past {_MAX_ZONES:,} zones. Use ldnet."
             )
-        self.architecture, self.grid = architecture, panel.grid
         layers: list[nn.Module] = []
         before = 3
         for width, pool in _LAYERS:  # pooling first gives the same result as ReLU first, with less work

@@ -13,7 +13,6 @@ from pydantic import Field
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ldnet.base.errors import InputError
 from ldnet.base.schema import Section
 from ldnet.display.constants import Constants
 from ldnet.display.panel import Panel
@@ -33,11 +32,7 @@ class Architecture(Section):
 class UnrolledNetwork(Constants):
     def __init__(self, architecture: Architecture, panel: Panel) -> None:
         super().__init__()
-        if panel.grid is None:
-            raise InputError(
-                f"ldnet needs LEDs on a grid, and those of panel '{panel.name}' are not. Use solver or ssc."
-            )
-        self.architecture, self.grid, self.driver = architecture, panel.grid, panel.driver
+        self.architecture, self.grid, self.driver = architecture, panel.grid_for("ldnet"), panel.driver
         self.sensors = Sensors(panel)
         self.gains, self.no_floor = (self.constant(torch.tensor(each)[:, None, None]) for each in (_GAINS, NO_FLOOR))
         width = architecture.width

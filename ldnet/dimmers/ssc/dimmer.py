@@ -54,7 +54,8 @@ class Ssc(Dimmer):
         works = driver.works.cpu().numpy() > 0 if options.compensate_failed else np.ones(panel.led_count, bool)
         self._lower, self._upper = (works * float(limit.max()) for limit in (driver.lower, driver.upper))
         self._scale = plan.influences.sum(1) / driver.boost  # eq. 5.3
-        self._tables = driver.channels[plan.leds], plan.influences, _gains(plan, driver, works, options), _bound(driver)
+        self.may_rise = _may_rise(plan, works, options)
+        self._tables = driver.channels[plan.leds], plan.influences, _gains(plan, driver, self.may_rise), _bound(driver)
 
     def propose(self, frames: Frames, targets: Tensor | None) -> Tensor:
         return torch.tensor(np.stack([self.optimise(self.condense(frame)) for frame in arrays_of(frames)]))
@@ -79,13 +80,14 @@ class Ssc(Dimmer):
         return duties[self.panel.driver.channels]
 
 
-def _gains(plan: Plan, driver: Driver, works: np.ndarray, options: SscOptions) -> np.ndarray:
+def _may_rise(plan: Plan, works: np.ndarray, options: SscOptions) -> np.ndarray:
     """A cell may raise its first few working LEDs, and more of them if one of those has failed (6.4)."""
-    alive = works[plan.leds]
-    allowed = np.where(
-        alive[:, : options.raisable].all(1), options.raisable, max(options.raisable, options.raisable_near_failed)
-    )
-    may_rise = alive & (alive.cumsum(1) <= allowed[:, None])
+    alive, few = works[plan.leds], options.raisable
+    allowed = np.where(alive[:, :few].all(1), few, max(few, options.raisable_near_failed))
+    return alive & (alive.cumsum(1) <= allowed[:, None])
+
+
+def _gains(plan: Plan, driver: Driver, may_rise: np.ndarray) -> np.ndarray:
     width = int(np.flatnonzero(may_rise.any(0)).max(initial=0)) + 1
     channels = driver.channels[plan.leds]
     gains = [(plan.influences * (channels == channels[:, k, None])).sum(1) for k in range(width)]  # 5.5

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import torch
 
 from ldnet.base.compiled import in_bands
 from ldnet.base.errors import InputError
@@ -70,9 +69,7 @@ class IntegerPipeline:
         self._check(frame)
         if self.design.ssc:
             return None
-        with torch.no_grad():
-            duties = self.dimmer.decide(frame, self.dimmer.limits.targets(frame))
-        return self.design.pwm.codes(duties[0].cpu().numpy())
+        return self.design.pwm.codes(self.dimmer.duties(frame)[0].cpu().numpy())
 
     def work(self, frame: np.ndarray, port: np.ndarray | None) -> Backlight:
         """`ldnet_work`: duties from the port or else from SSC, then PWM codes, then the sample points."""

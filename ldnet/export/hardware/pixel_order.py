@@ -30,10 +30,10 @@ def ssc_tables(ssc: Ssc, store: LsfStore, pwm: Pwm, options: HardwareOptions) ->
     leds = store.row_taps["led"][points[0], :, None] * panel.grid[1] + store.column_taps["led"][points[1], None]
     weakest = np.sort(influences)[:, -min(ssc.options.neighbourhood, influences.shape[1])]
 
-    channels, allowed = panel.driver.channels[ssc.plan.leds], _may_rise(ssc)
+    channels = panel.driver.channels[ssc.plan.leds]
     counted, tap_channels = influences * (influences >= weakest[:, None]), panel.driver.channels[leds]
     gains = np.stack([(counted * (tap_channels.reshape(len(rows), -1) == c[:, None])).sum(1) for c in channels.T], 1)
-    allowed &= gains > 0
+    allowed = ssc.may_rise & (gains > 0)
     if not allowed.any():
         raise refusal(f"every influence that SSC could use rounds to zero with influence_bits={fraction}.")
 
@@ -54,10 +54,3 @@ def ssc_tables(ssc: Ssc, store: LsfStore, pwm: Pwm, options: HardwareOptions) ->
         Table("target", "The duty word at which all LEDs together give the light of a pixel code", (target,)),
         Table("schedule", "The light that each iteration takes off the targets", (schedule,)),
     )
-
-
-def _may_rise(ssc: Ssc) -> np.ndarray:
-    """The first few working LEDs of each cell, and more of them beside a failed one (6.4)."""
-    few, many = ssc.options.raisable, max(ssc.options.raisable, ssc.options.raisable_near_failed)
-    works = ssc.panel.driver.works.cpu().numpy()[ssc.plan.leds] > 0
-    return works & (works.cumsum(1) <= np.where(works[:, :few].all(1, keepdims=True), few, many))

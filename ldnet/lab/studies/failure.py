@@ -9,7 +9,6 @@ import numpy as np
 import torch
 
 from ldnet.bench.columns import written
-from ldnet.bench.contest import decide
 from ldnet.bench.page import Page
 from ldnet.data.images import as_frames, to_tensor
 from ldnet.data.panels import vary_panel
@@ -67,7 +66,7 @@ def _patterns(panel: Panel, y: int, x: int) -> Iterator[tuple[str, np.ndarray]]:
 def _scores(dimmer: Dimmer, frame: np.ndarray, y: int, x: int) -> dict[str, float]:
     judge = Judge(dimmer.panel)
     target = judge.target(to_tensor(frame)[None])
-    outcome = judge.show(target, decide(dimmer, as_frames(frame)))
+    outcome = judge.show(target, dimmer.duties(as_frames(frame)))
     asked = float(target.brightest[y, x])
     reached = {"light_reached": min(1.0, float(outcome.backlight[y, x]) / asked)} if asked >= LIT else {}
     return reached | judge.basic(target, outcome)
