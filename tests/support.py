@@ -6,8 +6,8 @@ from PIL import Image
 from scipy.interpolate import RegularGridInterpolator
 
 import ldnet
-from ldnet.data.hmi import hmi_screen
-from ldnet.data.images import to_tensor
+from ldnet.content.hmi import hmi_screen
+from ldnet.io.images import to_tensor
 
 LINEAR = {"transfer": {"curve": "linear"}, "leakage": 0.03, "compensation": "plain"}
 
@@ -26,6 +26,20 @@ def small(**changes):
     return ldnet.load_panel("cluster216", **base | changes)
 
 
+class TinyNetwork(torch.nn.Module):
+    """A user's own network for the small panel."""
+
+    def __init__(self):
+        super().__init__()
+        torch.manual_seed(0)
+        self.layers = torch.nn.Sequential(
+            torch.nn.MaxPool2d(20), torch.nn.Conv2d(3, 4, 1), torch.nn.BatchNorm2d(4), torch.nn.Conv2d(4, 1, 1)
+        )
+
+    def forward(self, image):
+        return self.layers(image).sigmoid().flatten(1)
+
+
 def screen(panel, seed=0):
     return to_tensor(hmi_screen(seed, panel.height, panel.width))[None]
 
@@ -36,14 +50,14 @@ def frame_of(image):
 
 def hard_images(panel, seed=0):
     """Black, white, one pixel, a corner pixel, stars, one-pixel lines and noise."""
-    dice = torch.Generator().manual_seed(seed)
+    rng = torch.Generator().manual_seed(seed)
     images = torch.zeros(7, 3, panel.height, panel.width)
     images[1] = 1
     images[2, :, panel.height // 3, panel.width // 3] = 1
     images[3, 2, -1, -1] = 1
-    images[4] = torch.rand(images.shape[1:], generator=dice) * (torch.rand(images.shape[2:], generator=dice) < 0.002)
+    images[4] = torch.rand(images.shape[1:], generator=rng) * (torch.rand(images.shape[2:], generator=rng) < 0.002)
     images[5, 0, panel.height // 2], images[5, 1, :, panel.width // 5] = 0.7, 0.9
-    images[6] = torch.rand(images.shape[1:], generator=dice) * 0.6
+    images[6] = torch.rand(images.shape[1:], generator=rng) * 0.6
     return images
 
 

@@ -6,13 +6,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-import torch
-import yaml
-from support import small, write_photos
+from support import write_photos
 
 import ldnet
 from ldnet.cli.settings import resolve
-from ldnet.dimmers.zones import ZoneOptions
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md")])
@@ -50,7 +47,7 @@ def test_the_tutorial_from_top_to_bottom(workplace, run):
     assert {"model.onnx", "rtl", "tables"} <= {path.name for path in Path("runs/deploy").iterdir()}
 
 
-@pytest.mark.parametrize("page", ["panels", "model", "methods", "training"])
+@pytest.mark.parametrize("page", ["panels", "model", "methods", "training", "api"])
 def test_python_examples_run(page, workplace):
     examples = blocks(f"docs/{page}.md", "python")
     assert examples
@@ -61,15 +58,6 @@ def test_python_examples_run(page, workplace):
 def test_the_smallest_panel_file_loads(workplace):
     Path("mine.yaml").write_text(blocks("docs/panels.md", "yaml")[0])
     assert ldnet.load_panel("mine.yaml").led_count == 360
-
-
-def test_the_new_method_works():
-    names, config = {}, yaml.safe_load(blocks("docs/architecture.md", "yaml")[0])
-    exec(blocks("docs/architecture.md", "python")[0], names)
-    dimmer = names["Rms"]("rms", small(), ZoneOptions(**config["options"]))
-    image = torch.zeros(1, 3, 60, 100)
-    image[..., ::2, ::2] = 1
-    assert dimmer(image)[0].tolist() == [0.5] * 15
 
 
 def test_every_command_in_the_manual_has_known_keys():

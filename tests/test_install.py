@@ -38,5 +38,5 @@ def test_a_git_url_brings_the_configs_and_weights(tmp_path):
     assert {
         Path("ldnet/configs/panel/cluster216.yaml"),
         Path("ldnet/checkpoints/ldnet-cluster216.safetensors"),
-        Path("ldnet/bench/page.html"),
+        Path("ldnet/report/page.html"),
     } <= files

@@ -5,26 +5,26 @@ import pytest
 import torch
 
 import ldnet
-from ldnet.bench.playback import Playback, Viewing
-from ldnet.data.images import read_frame, to_tensor
-from ldnet.data.inputs import find_items
-from ldnet.metrics.judge import Judge
+from ldnet.content.inputs import find_items
+from ldnet.io.images import read_frame, to_tensor
+from ldnet.metrics.evaluator import Evaluator
 from ldnet.metrics.summary import summarise
+from ldnet.simulate.playback import Playback, SimulationSettings
 
 
 def measure(panel, folder, contenders, truncated=()):
     """The reference ignored colour profiles, which encoding="sdr" does too."""
     dimmers = {label: ldnet.load_dimmer(method, panel, **options) for label, (method, options) in contenders.items()}
-    judge, cutting, rows = Judge(panel), Judge(panel, truncate=True), {}
+    evaluator, cutting, rows = Evaluator(panel), Evaluator(panel, truncate=True), {}
     for file in sorted(folder.iterdir()):
         frame = read_frame(file, panel, encoding="sdr")
         frame = frame if frame.dtype == np.uint8 else np.rint(frame * 255).astype(np.uint8)
-        target = judge.target(to_tensor(frame)[None])
+        target = evaluator.target(to_tensor(frame)[None])
         for label, dimmer in dimmers.items():
             leds = dimmer.duties(frame)
-            rows.setdefault(label, []).append(judge.score(target, judge.show(target, leds)))
+            rows.setdefault(label, []).append(evaluator.score(target, evaluator.show(target, leds)))
             if label in truncated:
-                rows.setdefault(f"{label} truncated", []).append(judge.basic(target, cutting.show(target, leds)))
+                rows.setdefault(f"{label} truncated", []).append(evaluator.basic(target, cutting.show(target, leds)))
     return {label: summarise(each) for label, each in rows.items()}
 
 
@@ -82,14 +82,14 @@ def test_the_image_of_jos_figure_7(data, jo):
 
 
 def test_filtered_ldnet_flickers_less_than_ssc_on_an_animated_cluster(cluster):
-    judge = Judge(cluster)
-    viewing = Viewing(
+    evaluator = Evaluator(cluster)
+    viewing = SimulationSettings(
         fit="stretch", encoding="auto", truncate=False, cvvdp=False, t_tf=0.125, lag=False, progress=False
     )
     dimmers = ldnet.load_dimmer("ldnet", cluster, power_weight=3e-5), ldnet.load_dimmer("ssc", cluster)
-    playbacks = [Playback(dimmer, judge, viewing, moving=True) for dimmer in dimmers]
+    playbacks = [Playback(dimmer, evaluator, viewing, moving=True) for dimmer in dimmers]
     for frame in find_items(["builtin:animated"])[0].open(cluster).frames:
-        target = judge.target(to_tensor(frame)[None])
+        target = evaluator.target(to_tensor(frame)[None])
         for playback in playbacks:
             playback.play(frame, target)
     ours, ssc = (playback.result() for playback in playbacks)

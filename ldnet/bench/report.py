@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ldnet.bench import pictures
-from ldnet.bench.columns import score_table, written
-from ldnet.bench.contest import Entrant
-from ldnet.bench.page import Page
+from ldnet.bench.methods import BenchMethod
 from ldnet.bench.trade_off import add_trade_off
-from ldnet.data.images import as_frames, to_tensor
-from ldnet.data.inputs import Still
-from ldnet.metrics.judge import Judge
+from ldnet.content.inputs import Still
+from ldnet.io.images import as_frames, to_tensor
+from ldnet.metrics.evaluator import Evaluator
+from ldnet.report import pictures
+from ldnet.report.columns import score_table, written
+from ldnet.report.page import Page
 
 _LISTED_IMAGES = 300
 _LEADS = "ldnet", "cnn", "solver", "ssc"
@@ -23,11 +23,11 @@ def write_report(
     path: Path,
     summary: dict[str, Any],
     stills: list[tuple[Any, list[float]]],
-    entrants: Sequence[Entrant],
-    judge: Judge,
+    methods: Sequence[BenchMethod],
+    evaluator: Evaluator,
 ) -> None:
-    """`stills` pairs each image with the PSNR of every entrant."""
-    panel, methods = judge.panel, summary["methods"]
+    """`stills` pairs each image with the PSNR of every method."""
+    panel, methods = evaluator.panel, summary["methods"]
     count = max(scores["images"] for scores in methods.values())
     inputs = f"{count:,} input(s) from {', '.join(summary['sets'])}."
     rounding = " The shown image is truncated to 8 bits." if summary["truncate"] else ""
@@ -48,7 +48,7 @@ def write_report(
         page.table(*score_table("Method", scores))
     if stills:
         add_trade_off(page, summary)
-        _examples(page, stills, entrants, judge)
+        _examples(page, stills, methods, evaluator)
     page.heading("Settings")
     for label, values in summary["options"].items():
         page.text(f"{label}: {', '.join(f'{key}={value}' for key, value in values.items() if value is not None)}")
@@ -69,43 +69,45 @@ def _convergence(methods: dict[str, dict[str, float]]) -> Iterator[str]:
             )
 
 
-def _examples(page: Page, stills: list[tuple[Still, list[float]]], entrants: Sequence[Entrant], judge: Judge) -> None:
-    names = [entrant.dimmer.name for entrant in entrants]
+def _examples(
+    page: Page, stills: list[tuple[Still, list[float]]], methods: Sequence[BenchMethod], evaluator: Evaluator
+) -> None:
+    names = [method.dimmer.name for method in methods]
     lead = next((names.index(name) for name in _LEADS if name in names), 0)
     ranked = sorted(stills, key=lambda still: -still[1][lead])
     page.heading("Images")
     page.text(
-        f"Ranked by the PSNR of {entrants[lead].label}. "
+        f"Ranked by the PSNR of {methods[lead].label}. "
         f"The error is amplified {pictures.ERROR_GAIN} times, from black through red to yellow."
     )
     places = {len(ranked) // 2: "Typical", 0: "Best", len(ranked) - 1: "Worst"} if len(ranked) > 1 else {0: "Image"}
     for place, title in sorted(places.items()):
         page.heading(f"{title}: {ranked[place][0].name}", 3)
-        page.gallery(["LEDs", "Backlight", "Shown", "Error"], _gallery(ranked[place][0], entrants, judge))
+        page.gallery(["LEDs", "Backlight", "Shown", "Error"], _gallery(ranked[place][0], methods, evaluator))
     rows = ([item.name, *(written("psnr", value) for value in values)] for item, values in stills[:_LISTED_IMAGES])
     page.table(
-        ["Image", *(entrant.label for entrant in entrants)],
+        ["Image", *(method.label for method in methods)],
         rows,
         folded=f"PSNR by image, up to {_LISTED_IMAGES}; results.csv has every score of all",
     )
 
 
 def _gallery(
-    item: Still, entrants: Sequence[Entrant], judge: Judge
+    item: Still, methods: Sequence[BenchMethod], evaluator: Evaluator
 ) -> Iterator[tuple[list[str], list[np.ndarray | None]]]:
-    panel, frame = judge.panel, item.read(judge.panel)
-    target = judge.target(to_tensor(frame)[None])
+    panel, frame = evaluator.panel, item.read(evaluator.panel)
+    target = evaluator.target(to_tensor(frame)[None])
     yield ["Input"], [None, None, pictures.of_signal(target), None]
-    for entrant in entrants:
-        outcome = entrant.run(as_frames(frame), target, judge)[0]
-        scores = judge.basic(target, outcome)
+    for method in methods:
+        displayed = method.run(as_frames(frame), target, evaluator)[0]
+        scores = evaluator.basic(target, displayed)
         quality, saving, floor = (written(key, scores[key]) for key in ("psnr", "power_saving", "luminance_floor"))
         yield (
-            [entrant.label, f"{quality} dB", f"saves {saving}", f"floor {floor}"],
+            [method.label, f"{quality} dB", f"saves {saving}", f"floor {floor}"],
             [
-                pictures.of_leds(outcome.leds[0].numpy(), panel),
-                pictures.of_light(outcome.backlight, panel),
-                pictures.of_signal(outcome.shown),
-                pictures.of_error(outcome.shown, target),
+                pictures.of_leds(displayed.leds[0].numpy(), panel),
+                pictures.of_light(displayed.backlight, panel),
+                pictures.of_signal(displayed.shown),
+                pictures.of_error(displayed.shown, target),
             ],
         )

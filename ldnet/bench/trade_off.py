@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ldnet.bench.columns import written
-from ldnet.bench.page import Page
+from ldnet.report.columns import written
+from ldnet.report.page import Page
 
 _VERSUS = {
     "saving_at_equal_quality": ("Saving at SSC's quality", "power_saving"),
@@ -78,11 +78,7 @@ def _plot(axes: Axes, summary: dict[str, Any], key: str, title: str) -> None:
 
 def _own_point(summary: dict[str, Any], label: str) -> dict[str, float]:
     curve = summary["curves"][label]
-    return next(
-        point
-        for point in curve["points"]
-        if not curve["knob"] or point["value"] == summary["options"][label][curve["knob"]]
-    )
+    return next(point for point in curve["points"] if not curve["knob"] or point["value"] == curve["own_value"])
 
 
 def _legend(label: str, curve: dict[str, Any]) -> str:

@@ -4,9 +4,6 @@ import csv
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
-from itertools import count
-from pathlib import Path
 from typing import Any
 
 from hydra import compose, initialize_config_dir
@@ -15,10 +12,12 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from ldnet.base.configs import recipes
 from ldnet.base.errors import InputError, unknown
 from ldnet.base.files import shipped
-from ldnet.data.panel_specs import merged
-from ldnet.dimmers.catalogue import COMMON_OPTIONS, methods
+from ldnet.base.output_folders import fresh_folder
+from ldnet.dimmers.catalogue import methods, option_names
+from ldnet.panels.files import merged
 
 _SETTING = re.compile(r"\+{0,2}([A-Za-z_][\w.]*)=(.*)", re.DOTALL)
 _TEXT_KEYS = {"out", "panel", "method", "mask", "checkpoint", "init", "screens", "cache", "dark", "white", "variable"}
@@ -33,10 +32,13 @@ def resolve(command: str, arguments: Sequence[str]) -> dict[str, Any]:
     holds theirs: under the method's name, or under `all`.
     """
     paths, given = _separate(arguments)
-    groups = [_group_choice(key, given.pop(key)) for key in ["model"] if key in given and command == "train"]
+    model = given.pop("model", "ldnet") if command == "train" else None
+    if model is not None and model not in recipes():
+        raise InputError(unknown("model", model, recipes()))
     with initialize_config_dir(str(shipped("configs")), version_base=None):
-        settings: Any = OmegaConf.to_container(compose(command, groups))
+        settings: Any = OmegaConf.to_container(compose(command, [f"model={model}"] if model else []))
     known = list(_keys(settings))
+    settings |= {"model": model} if model else {}
     runs_methods = bool({"method", "methods"} & set(settings))
     settings |= {"paths": paths, "panel_changes": {}} | ({"options": {}} if runs_methods else {})
     for key, text in given.items():
@@ -52,7 +54,7 @@ def resolve(command: str, arguments: Sequence[str]) -> dict[str, Any]:
         both_mappings = isinstance(value, dict) and isinstance(section.get(last), dict)
         section[last] = merged(section[last], value) if both_mappings else value
     if "out" in settings and not settings["out"]:
-        settings["out"] = _fresh_folder(command)
+        settings["out"] = fresh_folder(command)
     return settings
 
 
@@ -71,13 +73,6 @@ def _separate(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     return paths, given
 
 
-def _group_choice(group: str, choice: str) -> str:
-    choices = [file.stem for file in (shipped("configs") / group).glob("*.yaml")]
-    if choice not in choices:
-        raise InputError(unknown(group, choice, choices))
-    return f"{group}={choice}"
-
-
 def _keys(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
     for key, value in settings.items():
         yield prefix + key
@@ -92,7 +87,7 @@ def _place(key: str, known: list[str], *, runs_methods: bool) -> list[str]:
     if first == "panel" and "panel" in known:
         return ["panel_changes", *rest]
     if runs_methods:
-        options = {*COMMON_OPTIONS, *(option for method in methods().values() for option in method.options)}
+        options = option_names()
         if key in ("estimate", "keep_hue"):
             return ["panel_changes", key]
         if key in options or (first == "method" and len(rest) == 1):
@@ -123,9 +118,3 @@ def _value(key: str, text: str) -> Any:
     if override.is_sweep_override():
         raise InputError(f"{key}: '{text}' is several values. Write a list as [a,b], and decimals with a point.")
     return override.value()
-
-
-def _fresh_folder(command: str) -> str:
-    stem = f"{command}-{datetime.now():%Y%m%d-%H%M%S}"
-    names = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
-    return str(next(name for name in names if not name.exists()))

@@ -1,57 +1,114 @@
 """What every method shares: one signature, and the limits that any of them can be held to."""
 
+import copy
 import os
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import torch
 from torch import Tensor
 
-from ldnet.dimmers.limits import LimitOptions, Limits
-from ldnet.display.condenser import Frames
-from ldnet.display.constants import Constants
-from ldnet.display.panel import Panel
+from ldnet._moved import FormerDimmerMethods
+from ldnet.base.errors import InputError
+from ldnet.base.schema import parse
+from ldnet.constraints.limits import LimitOptions, Limits
+from ldnet.display.buffers import BufferModule
+from ldnet.display.condenser import Frames, as_image
+from ldnet.display.panel import Panel, has_values
 
 
-class Dimmer(Constants):
-    """Turns (N, 3, H, W) signal into (N, L) duties. It keeps no state between frames; `Pipeline` does that.
+class Dimmer(FormerDimmerMethods, BufferModule):
+    """A method: turns (N, 3, H, W) signal into (N, L) duties. It keeps no state between frames; `Pipeline` does.
 
-    A method implements `propose`. Its options are a subclass of `LimitOptions`, with defaults in its config.
+    Subclass it and implement `propose`. The guard, the power cap and the driver's limits follow by themselves.
+    `load_dimmer` builds the subclass. For options of its own, give it an `Options` class that extends `Dimmer.Options`.
+
+    Args:
+        name: What results call the method.
+        panel: The panel that it dims.
+        options: An instance of `Options`; None takes the defaults.
+
+    Example:
+        >>> import ldnet, torch
+        >>> class Peak(ldnet.Dimmer):
+        ...     def propose(self, frames, targets):
+        ...         return torch.nn.functional.adaptive_max_pool2d(frames.amax(1), self.panel.grid).flatten(1)
+        >>> dimmer = ldnet.load_dimmer(Peak, ldnet.load_panel("cluster216"), floor=0.8)
+        >>> dimmer(torch.full((1, 3, 720, 1920), 0.5)).mean().item()
+        0.5
     """
 
     Options: ClassVar[type[LimitOptions]] = LimitOptions
+    reads_uint8: ClassVar[bool] = False
+    """Whether `propose` also takes one (H, W, 3) uint8 frame, which spares `Pipeline` a conversion."""
+    adjustable: ClassVar[tuple[str, ...]] = ()
+    """Its own options that it reads on every call, so that `with_options` can change them."""
 
-    def __init__(self, name: str, panel: Panel, options: Any) -> None:
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "reads_uint8" not in vars(cls) and {"propose", "decide", "tone_map", "condense"} & set(vars(cls)):
+            cls.reads_uint8 = False
+
+    def __init__(self, name: str, panel: Panel, options: Any = None) -> None:
         super().__init__()
-        self.name, self.panel, self.options = name, panel, options
-        self.limits = Limits(panel, options)
+        self.name, self.panel = name, panel
+        self.options: Any = parse(self.Options, {}, f"method '{name}'") if options is None else options
+        self.limits = Limits(panel, self.options)
 
     def forward(self, image: Tensor) -> Tensor:
+        """(N, L) duties within all limits. They have gradients where the method's own have."""
         self.panel.check_image(image)
-        if len(image) == 0:
+        if image.shape[0] == 0:
             return image.new_zeros(0, self.panel.led_count)
         self.panel.check_signal(image)
-        return self.duties(image).to(image)
+        leds = self.decide(image, self.limits.targets(image))
+        return leds.to(image.device, torch.promote_types(image.dtype, torch.float32))  # rounding would break the floor
 
     @torch.no_grad()
     def duties(self, frames: Frames) -> Tensor:
-        """Like calling the dimmer, for frames that a reader has checked already."""
-        return self.decide(frames, self.limits.targets(frames))
+        """Like calling the dimmer, without gradients, for frames that a reader has checked already."""
+        return self.decide(self.readable(frames), self.limits.targets(frames))
+
+    def readable(self, frames: Frames) -> Frames:
+        """The frames in a form that `decide` and `tone_map` take."""
+        return frames if self.reads_uint8 else as_image(frames).to(self.panel.leakage)
 
     def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:
         """Duties within all limits. `targets` is the light that the floor asks for, if there is one."""
-        return self.limits(self.propose(frames, targets).to(self.panel.leakage), frames, targets)
+        leds = self.propose(frames, targets).to(self.panel.leakage)
+        self.panel.check_duties(leds.clamp(0, 1), f"the duties of '{self.name}'")
+        if has_values(leds) and isinstance(frames, Tensor) and len(leds) != len(frames):
+            raise InputError(f"'{self.name}' gave {len(leds)} rows of duties for {len(frames)} images.")
+        return self.limits(leds, frames, targets)
 
-    def propose(self, frames: Frames, targets: Tensor | None) -> Tensor:
-        """The method's own (N, L) duties, which may ignore `targets` and the driver."""
-        raise NotImplementedError
+    def propose(self, frames: Any, targets: Tensor | None) -> Tensor:
+        """The method's own (N, L) duties for (N, 3, H, W) `frames`. It may ignore `targets` and ask for more than 1."""
+        raise NotImplementedError(f"{type(self).__name__} must implement propose(frames, targets).")
 
-    def retouch(self, frames: Frames) -> Frames:
+    def tone_map(self, frames: Frames) -> Frames:
         """What compensation starts from. Only a method with a tone curve of its own changes it."""
         return frames
+
+    def source(self, frames: Frames) -> Frames:
+        """`tone_map` for any form of frames. Where that changes nothing, the result is `frames` itself."""
+        if type(self).tone_map is Dimmer.tone_map:
+            return frames
+        readable = self.readable(frames)
+        mapped = self.tone_map(readable)
+        return frames if mapped is readable else mapped
 
     def diagnose(self, image: Tensor, leds: Tensor) -> dict[str, float]:
         """What the method can say about the duties that it has just given for this one image."""
         return {}
+
+    def with_options(self, **changes: Any) -> Self:
+        """A copy with other limits, which shares the tables and weights."""
+        options = parse(self.Options, self._changed(changes), f"method '{self.name}'")
+        for key in sorted(set(changes).difference(LimitOptions.model_fields, self.adjustable)):
+            raise InputError(f"'{key}' cannot change once '{self.name}' is built. Load the method again by its name.")
+        twin = copy.copy(self)
+        twin._modules = dict(self._modules)
+        twin.options, twin.limits = options, Limits(self.panel, options).to(self.panel.leakage.device)
+        return twin
 
     def described(self) -> dict[str, Any]:
         """The options as plain values, for results and manifests."""
@@ -63,3 +120,6 @@ class Dimmer(Constants):
 
     def extra_repr(self) -> str:
         return self.name
+
+    def _changed(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return dict(self.options) | changes

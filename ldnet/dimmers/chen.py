@@ -5,10 +5,10 @@ from typing import Any, Literal
 import numpy as np
 
 from ldnet.base.schema import NonNegative, Positive
-from ldnet.dimmers.limits import LimitOptions
-from ldnet.dimmers.statistics import gray_plane
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.zones import Heuristic
 from ldnet.display.panel import Panel
+from ldnet.display.statistics import gray_plane
 
 _TOP = 63  # the highest LED level
 

@@ -9,11 +9,11 @@ import numpy as np
 import torch
 
 from ldnet.base.schema import NonNegative, Share
-from ldnet.data.images import as_codes
-from ldnet.dimmers.limits import LimitOptions
-from ldnet.dimmers.statistics import gray_plane, light_of
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.zones import Heuristic
 from ldnet.display.condenser import Frames, arrays_of, as_image
+from ldnet.display.statistics import gray_plane, light_of
+from ldnet.io.images import as_codes
 
 _DARK = 32  # code up to which a pixel counts as dark
 _SLOPE_STEPS = 16
@@ -37,13 +37,14 @@ class Knee(NamedTuple):
 
 class Global(Heuristic):
     Options = KneeOptions
+    reads_uint8 = True
 
     def wanted(self, frame: np.ndarray) -> np.ndarray:
         """Eq. 3.3: just enough light for the brightest pixel after the knee."""
         point, slope, peak = self.knee(frame)
         return light_of(np.full(self.panel.led_count, point + slope * (peak - point)), self.panel.transfer)
 
-    def retouch(self, frames: Frames) -> Frames:
+    def tone_map(self, frames: Frames) -> Frames:
         """Eq. 3.2: with `soft_clip`, compress the highlights instead of leaving them to clip."""
         if not self.options.soft_clip:
             return frames

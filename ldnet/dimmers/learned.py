@@ -4,17 +4,16 @@ import hashlib
 from pathlib import Path
 from typing import Any, ClassVar
 
-import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
 from ldnet.base.schema import NonNegative
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.limits import LimitOptions
 from ldnet.display.condenser import Frames, HistogramCondenser, as_image
 from ldnet.display.panel import Panel
 from ldnet.networks.checkpoints import load_network, shipped_for
-from ldnet.networks.sensors import LEVELS
+from ldnet.networks.features import LEVELS
 from ldnet.networks.unrolled import GUARD_ROUNDS
 
 
@@ -27,6 +26,7 @@ class Learned(Dimmer):
     """`core` is free of branches on the data, so that it exports as a graph."""
 
     Options: ClassVar[type[LimitOptions]] = LearnedOptions
+    reads_uint8 = True
 
     def __init__(self, name: str, panel: Panel, options: Any) -> None:
         super().__init__(name, panel, options)
@@ -60,6 +60,8 @@ class Learned(Dimmer):
 
 
 class Cnn(Learned):
+    reads_uint8 = True
+
     def condense(self, frames: Frames) -> Tensor:
         return as_image(frames).to(self.panel.leakage)
 
@@ -73,14 +75,16 @@ class LdnetOptions(LearnedOptions):
 
 class Ldnet(Learned):
     Options = LdnetOptions
+    reads_uint8 = True
+    adjustable = ("power_weight",)
 
     def __init__(self, name: str, panel: Panel, options: LdnetOptions) -> None:
         super().__init__(name, panel, options)
         self.histograms = HistogramCondenser(panel, LEVELS)
-        self.power_weight = self.constant(torch.tensor([options.power_weight]))
 
     def condense(self, frames: Frames) -> Tensor:
         return self.histograms(frames)
 
     def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
-        return self.guarded(self.network(inputs, targets, self.power_weight), targets, GUARD_ROUNDS)
+        power_weight = inputs.new_full((1,), self.options.power_weight)
+        return self.guarded(self.network(inputs, targets, power_weight), targets, GUARD_ROUNDS)

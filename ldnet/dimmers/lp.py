@@ -6,14 +6,16 @@ import torch
 from torch import Tensor
 
 from ldnet.base.errors import LimitWarning
+from ldnet.constraints.least_power import LeastPower
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.least_power import LeastPower
-from ldnet.dimmers.limits import LimitOptions
 from ldnet.display.condenser import Frames, arrays_of
 from ldnet.display.panel import Panel
 
 
 class LinearProgram(Dimmer):
+    reads_uint8 = True
+
     def __init__(self, name: str, panel: Panel, options: LimitOptions) -> None:
         super().__init__(name, panel, options)
         self.program = LeastPower(panel)

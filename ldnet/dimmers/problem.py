@@ -7,8 +7,8 @@ import torch
 from scipy import sparse
 from torch import Tensor
 
+from ldnet.constraints.guard import Guard
 from ldnet.display.cell_error import CellError
-from ldnet.display.guard import Guard
 from ldnet.display.panel import Panel
 from ldnet.display.pixel_error import pixel_error
 from ldnet.display.spread import Spread
@@ -54,7 +54,7 @@ class Problem:
         value, gradient = value / self.scale, gradient / self.scale
         if self.floor or len(self.least):
             corners, rows = self._pressures(leds)
-            value += (float(corners.square().sum(dtype=torch.float64)) + rows @ rows) * self.stiffness / 2
+            value += (float(corners.cpu().square().sum(dtype=torch.float64)) + rows @ rows) * self.stiffness / 2
             gradient -= self._pull(corners, rows) * self.stiffness
         return value, self._per_channel(gradient)
 
@@ -64,7 +64,7 @@ class Problem:
             boost = self.panel.driver.boost
             values, slope, _ = self.error(self.splines, self.spread(self._tensor(leds * boost)))
             value, gradient = (
-                float(values.mean(dtype=torch.float64)),
+                float(values.cpu().mean(dtype=torch.float64)),
                 self.spread.adjoint(slope) * (boost / slope.numel()),
             )
         else:

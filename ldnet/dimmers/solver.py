@@ -7,6 +7,7 @@ an augmented Lagrangian. The guard then closes what little they still lack.
 import math
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated
 
 import numpy as np
@@ -17,17 +18,21 @@ from threadpoolctl import ThreadpoolController
 from torch import Tensor
 
 from ldnet.base.schema import Count, NonNegative, Positive
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.limits import LimitOptions
 from ldnet.dimmers.problem import Problem
 from ldnet.display.cell_error import CellError
 from ldnet.display.condenser import Frames, HistogramCondenser, as_image, cell_centres
 from ldnet.display.panel import Panel
+from ldnet.display.precision import full_precision
 from ldnet.display.threads import cell_threads
 
 _FEASIBLE = 3e-4  # light that a constraint may still lack when the guard takes over
 _LAGRANGE_ROUNDS = 14
 _BOUND_ROUNDS, _BOUND_ITERATIONS, _TIGHT_DB = 4, 25, 0.01
+
+
+_thread_pools = cache(ThreadpoolController)
 
 
 class SolverOptions(LimitOptions):
@@ -50,13 +55,14 @@ class Run:
 
 class Solver(Dimmer):
     Options = SolverOptions
+    reads_uint8 = True
+    adjustable = "power_weight", "tolerance", "max_iterations", "refine", "bound"
 
     def __init__(self, name: str, panel: Panel, options: SolverOptions) -> None:
         super().__init__(name, panel, options)
         self.histograms = HistogramCondenser(panel, 256)
         self.error = CellError(panel, 256, darkest=1e-5, stride=3)
         self.spread = panel.spread.at(cell_centres(panel))
-        self._blas = ThreadpoolController()
         self._last: Run | None = None
 
     @property
@@ -64,6 +70,8 @@ class Solver(Dimmer):
         """Behind a curve the error in signal is not convex, and rounding makes any problem discrete."""
         return self.panel.transfer.is_linear and self.panel.is_ideal and self.panel.driver.steps is None
 
+    @torch.no_grad()
+    @full_precision
     def propose(self, frames: Frames, targets: Tensor | None) -> Tensor:
         rows = []
         for index, splines in enumerate(self.error.splines(self.histograms(frames)).split(1)):
@@ -72,12 +80,13 @@ class Solver(Dimmer):
             self._last = run = Run(problem, 0.7 * problem.upper + 0.3 * problem.lower)
             self._minimise(run, self.options.tolerance, self.options.max_iterations)
             if self.options.refine:
-                problem.image, converged = as_image(frames)[index : index + 1].to(splines), run.converged
+                problem.image, converged = as_image(frames)[index : index + 1].detach().to(splines), run.converged
                 self._minimise(run, self.options.tolerance, self.options.refine)
                 run.converged |= converged
             rows.append(run.leds[self.panel.driver.channels])
         return torch.tensor(np.stack(rows))
 
+    @full_precision
     def diagnose(self, image: Tensor, leds: Tensor) -> dict[str, float]:
         """Iterations, convergence and, on a convex problem, `gap_db`: the most by which any duties can beat `leds`."""
         run = self._last
@@ -98,7 +107,7 @@ class Solver(Dimmer):
         problem, budget = run.problem, run.iterations + iterations
         bounds = optimize.Bounds(problem.lower, problem.upper)
         threads = cell_threads(self.panel) if problem.image is None else nullcontext()
-        with threads, self._blas.limit(limits=1, user_api="blas"):  # SciPy's threads would fight torch's
+        with threads, _thread_pools().limit(limits=1, user_api="blas"):  # SciPy's threads would fight torch's
             for _ in range(_LAGRANGE_ROUNDS):
                 before = problem.rescale(run.leds)
                 settings = {"maxiter": budget - run.iterations, "ftol": tolerance, "gtol": 1e-9, "maxcor": 10}

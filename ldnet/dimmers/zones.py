@@ -7,17 +7,19 @@ import torch
 from torch import Tensor
 
 from ldnet.base.schema import NonNegative, Positive
-from ldnet.data.images import as_codes
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.limits import LimitOptions
-from ldnet.dimmers.statistics import Gray, Moments, gray_plane, light_of, moments
 from ldnet.display.condenser import Frames, PeakCondenser, arrays_of
 from ldnet.display.grids import block_edges
 from ldnet.display.panel import Panel
+from ldnet.display.statistics import Gray, Moments, gray_plane, light_of, moments
+from ldnet.io.images import as_codes
 
 
 class Heuristic(Dimmer):
     """A method that knows nothing of the spread. It names the light it wants of each LED, relative to all-on."""
+
+    reads_uint8 = True
 
     def __init__(self, name: str, panel: Panel, options: Any) -> None:
         super().__init__(name, panel, options)

@@ -6,13 +6,13 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 
 _TILE = 272  # columns; the matrices of a panel with a few hundred zones are one tile
 _NEGLIGIBLE = 1e-7
 
 
-class _Tile(Constants):
+class _Tile(BufferModule):
     def __init__(self, matrix: np.ndarray, columns: slice, faint: float) -> None:
         super().__init__()
         used = np.flatnonzero(np.abs(matrix[:, :, columns]).max((1, 2)) >= faint)

@@ -1,13 +1,15 @@
 """The panel's squared error on condensed cells, with its derivatives."""
 
+import copy
 import math
 from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel
+from ldnet.display.precision import full_precision
 
 _HERMITE = [[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]  # end values and slopes to a cubic
 
@@ -22,7 +24,7 @@ class ErrorTerms(NamedTuple):
     """Its Gauss-Newton part, never negative."""
 
 
-class CellError(Constants):
+class CellError(BufferModule):
     """A cell's error as a spline over its backlight, so that one evaluation costs the same for any histogram.
 
     The spline's values and slopes come from `Panel.ideal_light` itself. A leakage map counts by its mean, and
@@ -39,22 +41,25 @@ class CellError(Constants):
         self.intervals = math.ceil(self.white * panel.driver.boost ** (1 / self.exponent))
         knots = self.intervals + 1
         with torch.inference_mode(False), torch.enable_grad():
-            device = panel.leakage.device
-            signal = torch.linspace(0, 1, levels, dtype=torch.float64, device=device)[:, None].expand(3, levels, knots)
-            knot = torch.arange(knots, dtype=torch.float64, device=device).clamp_min(1e-3)
+            transfer = copy.deepcopy(panel.transfer).cpu()  # not every device has float64
+            signal = torch.linspace(0, 1, levels, dtype=torch.float64)[:, None].expand(3, levels, knots)
+            knot = torch.arange(knots, dtype=torch.float64).clamp_min(1e-3)
             knot = knot.repeat(1, levels, 1).requires_grad_()
             backlight = (knot / self.white) ** self.exponent
-            light = panel.ideal_light(panel.transfer.to_light(signal), backlight, panel.leakage.mean())
-            value = (panel.transfer.to_signal(light) - signal).square().mean(0)
+            light = panel.ideal_light(transfer.to_light(signal), backlight, panel.leakage.mean().cpu())
+            value = (transfer.to_signal(light) - signal).square().mean(0)
             (slope,) = torch.autograd.grad(value.sum(), knot)
         ends = torch.stack([value.detach(), slope[0]], -1).flatten(1)
         self.per_level = self.constant(torch.where(ends.abs() < 1e-20, 0, ends))
         self.hermite, self.offsets = self.constant(torch.tensor(_HERMITE)), self.constant(torch.arange(4))
+        self.to(panel.leakage.device)
 
+    @full_precision
     def splines(self, histograms: Tensor) -> Tensor:
         """(N, y, x, 2 · knots): value and slope at each knot."""
         return histograms @ self.per_level
 
+    @full_precision
     def forward(self, splines: Tensor, backlight: Tensor) -> ErrorTerms:
         """`backlight` has the shape of `splines` without its last dimension."""
         backlight = backlight + (self.darkest - backlight.detach()).clamp_min(0)

@@ -13,9 +13,10 @@ from torch import Tensor
 
 from ldnet.base.compiled import in_bands
 from ldnet.display import kernels
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 from ldnet.display.grids import BlockMax, Points, block_edges, block_members, brackets, pixel_edges
 from ldnet.display.panel import Panel
+from ldnet.display.precision import without_autocast
 
 PATCHES_PER_CELL = 4
 
@@ -64,7 +65,7 @@ def _runs_in_torch(frames: Frames) -> TypeGuard[Tensor]:
     return isinstance(frames, Tensor) and (not frames.is_cpu or torch.compiler.is_exporting())
 
 
-class PeakCondenser(Constants):
+class PeakCondenser(BufferModule):
     """The brightest sub-pixel of each block between the pixel edges `rows` and `columns`."""
 
     def __init__(self, rows: np.ndarray, columns: np.ndarray) -> None:
@@ -90,7 +91,7 @@ def patch_condenser(panel: Panel) -> PeakCondenser:
     return PeakCondenser(*map(pixel_edges, patch_corners(panel)))
 
 
-class HistogramCondenser(Constants):
+class HistogramCondenser(BufferModule):
     """Frames to (N, cells down, cells across, levels) histograms. A cell of average size sums to 1.
 
     A sub-pixel's count is split between the two evenly spaced levels around its 8-bit code.
@@ -120,7 +121,8 @@ class HistogramCondenser(Constants):
         slots = ((frames.clamp(0, 1) * 255 + 0.5).long() + (self.row_slots + self.column_slots)).flatten(1)
         counts = self.split.new_zeros(slots.shape[0], self.shape[0] * self.shape[1] * 256)
         counts = counts.scatter_add(1, slots, torch.ones_like(slots, dtype=counts.dtype))
-        return counts.unflatten(1, (*self.shape[:2], 256)) @ self.split
+        with without_autocast():
+            return counts.unflatten(1, (*self.shape[:2], 256)) @ self.split
 
     def of_frame(self, frame: np.ndarray) -> np.ndarray:
         planes, step = planes_of(frame)

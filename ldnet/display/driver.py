@@ -8,12 +8,12 @@ import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 from ldnet.display.layout import Layout
 from ldnet.display.spec import DriverSpec
 
 
-class Driver(Constants):
+class Driver(BufferModule):
     """Duty 1 is the most an LED can give: `boost` times its share of all-on white."""
 
     def __init__(self, spec: DriverSpec, layout: Layout) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from torch import Tensor, nn
 
 from ldnet.display.banded import BandedMatrix
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 
 Points = tuple[np.ndarray, np.ndarray]
 """A grid of points as its rising y and x coordinates."""
@@ -64,7 +64,7 @@ def _interpolation(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return matrix
 
 
-class BlockMax(Constants):
+class BlockMax(BufferModule):
     """The maximum of (..., y, x) values over blocks, given as the members of each block row and block column."""
 
     def __init__(self, rows: np.ndarray, columns: np.ndarray) -> None:

@@ -36,7 +36,7 @@ def cell_histograms(
     out: Array,
 ) -> None:
     """Count each cell's codes, then split each count between `level[code]` and the next, which gets `share[code]`."""
-    counts = np.empty((6, 256), np.uint32)  # six tallies, so that a flat area does not queue up on one counter
+    counts = np.empty((6, 256), np.uint32)  # six sets, so that a flat area does not queue up on one counter
     for i in range(start, stop):
         for j in range(len(columns) - 1):
             counts[:] = 0

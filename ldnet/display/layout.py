@@ -44,6 +44,12 @@ class Layout:
     def mean_pitch(self) -> float:
         return float(np.sqrt(self.pitch[0] * self.pitch[1]))
 
+    @property
+    def central_led(self) -> int:
+        """The LED nearest to the middle; of several, the first."""
+        middle = np.array([self.height, self.width]) / 2
+        return int(np.linalg.norm(self.positions - middle, axis=1).round(6).argmin())
+
     def jittered(self, share: float, seed: int) -> Self:
         """Every LED moved by up to `share` of the pitch along each axis (Schmidt 2022, 4.5.1)."""
         shift = np.random.default_rng(seed).uniform(-share, share, self.positions.shape) * self.pitch

@@ -1,5 +1,6 @@
 """The LCD: spread, compensation, clipping and leakage."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,10 +9,12 @@ import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 from ldnet.display.driver import Driver
 from ldnet.display.grids import Bilinear, centres
 from ldnet.display.layout import Layout
+from ldnet.display.precision import full_precision
+from ldnet.display.shown import shown_light
 from ldnet.display.spec import PanelSpec
 from ldnet.display.spread import Spread
 from ldnet.display.transfer import Transfer
@@ -20,9 +23,10 @@ DARK = 1e-9
 """Compensation divides by no less backlight than this."""
 
 _STRIP_PIXELS = 2**16
+_ROUNDING = 1e-3
 
 
-class Panel(Constants):
+class Panel(BufferModule):
     """Turns an image and LED duties into what the viewer sees. Batched, differentiable, and on any device.
 
     With target light x, backlight B and leakage ε, the LC is set to the transmittance
@@ -32,6 +36,21 @@ class Panel(Constants):
 
     and the viewer sees the light εB + (1 − ε) B T. Images are (N, 3, H, W) signal, and duties are (N, L).
     `believed` is the spread that compensation assumes: the true one, unless the panel file says otherwise.
+    `ldnet.load_panel` builds one. Duties that are NaN or outside [0, 1] raise `InputError`.
+
+    Attributes:
+        height, width: The size in pixels.
+        led_count: L, the number of LEDs.
+        grid: The zones down and across, or None for LEDs off a grid.
+        spec: The checked keys of the panel file.
+
+    Example:
+        >>> import ldnet, torch
+        >>> panel = ldnet.load_panel("cluster216")
+        >>> leds = torch.full((1, panel.led_count), 0.25)
+        >>> shown = panel(torch.ones(1, 3, panel.height, panel.width), leds)
+        >>> round(shown.mean().item(), 3)  # 0.25 ** (1 / 2.2)
+        0.533
     """
 
     def __init__(
@@ -68,15 +87,15 @@ class Panel(Constants):
         """Whether each sub-pixel is compensated exactly and on its own, so that the shown light has a closed form."""
         return self.believed is self.spread and self.spec.lc_bits is None and not self.spec.keep_hue
 
+    @full_precision
     def backlight(self, leds: Tensor) -> Tensor:
         """(N, 1, H, W) light behind the LC."""
-        self._check_leds(leds)
-        return self._to_pixels(_not_negative(self.spread(self.driver.emitted(leds))))[:, None]
+        return self._to_pixels(_not_negative(self.spread(self._emitted(leds))))[:, None]
 
+    @full_precision
     def believed_samples(self, leds: Tensor) -> Tensor:
         """(N, y, x) backlight that compensation assumes, at the points of `believed`."""
-        self._check_leds(leds)
-        return _not_negative(self.believed(self.driver.emitted(leds)))
+        return _not_negative(self.believed(self._emitted(leds)))
 
     def forward(self, image: Tensor, leds: Tensor) -> Tensor:
         """(N, 3, H, W) signal that the viewer sees."""
@@ -104,12 +123,8 @@ class Panel(Constants):
         return self.transfer.to_signal(_through(self.lc_response.to_light(drive), self.backlight(leds), self.leakage))
 
     def ideal_light(self, light: Tensor, backlight: Tensor, leakage: Tensor) -> Tensor:
-        """Shown light under exact compensation. It has no division, so its gradient is finite with LEDs off."""
-        passed = torch.where(light > backlight, backlight, light)
-        leaked = leakage * backlight
-        if self.spec.compensation == "plain":
-            return leaked + (1 - leakage) * passed
-        return torch.where(leaked > passed, leaked, passed)
+        """Shown light under exact compensation."""
+        return shown_light(light, backlight, leakage, self.spec.compensation == "plain")
 
     def leakage_rows(self) -> np.ndarray:
         """The leakage for a kernel: the (H, W) map, or one row that stands for all."""
@@ -132,14 +147,35 @@ class Panel(Constants):
                 f"panel '{self.name}' takes images of shape (N, 3, {self.height}, {self.width}), not "
                 f"{tuple(image.shape)}. ldnet.read_image(path, panel)[None] gives one."
             )
-        if leds is not None and leds.ndim == 2 and len(leds) != len(image) and 1 not in (len(leds), len(image)):
+        if isinstance(leds, Tensor) and leds.ndim == 2 and len(leds) != len(image) and 1 not in (len(leds), len(image)):
             raise InputError(f"there are {len(image)} images but {len(leds)} rows of duties.")
+
+    def check_batch(self, images: Tensor, leds: Tensor) -> None:
+        """Every check of images and duties that are to be scored."""
+        self.check_image(images, leds)
+        self.check_duties(leds)
+        if not len(images) or not len(leds):
+            raise InputError("the batch is empty.")
+        self.check_signal(images)
 
     def check_signal(self, image: Tensor) -> None:
         """Catch the usual slips, NaN and codes up to 255. Rounding just outside [0, 1] passes."""
-        least, most = image.aminmax()
+        if not has_values(image):
+            return
+        least, most = image.detach().aminmax()
         if not -0.25 <= least <= most <= 1.25:
             raise InputError(f"images must hold signal in [0, 1], but this runs from {least:g} to {most:g}.")
+
+    def check_duties(self, leds: Tensor, source: str = "duties") -> None:
+        """Refuse what no driver could be sent. Rounding just outside [0, 1] passes."""
+        if not isinstance(leds, Tensor) or leds.ndim != 2 or leds.shape[1] != self.led_count:
+            found = tuple(leds.shape) if isinstance(leds, Tensor) else f"a {type(leds).__name__}"
+            raise InputError(f"panel '{self.name}' takes {source} of shape (N, {self.led_count}), not {found}.")
+        if len(leds) and has_values(leds):
+            least, most = (float(each) for each in leds.detach().aminmax())
+            if not -_ROUNDING <= least <= most <= 1 + _ROUNDING:
+                held = "these hold NaN" if math.isnan(least) else f"these run from {least:g} to {most:g}"
+                raise InputError(f"{source} must lie in [0, 1], but {held}. A network can end in a sigmoid.")
 
     def extra_repr(self) -> str:
         return f"{self.name}: {self.height}×{self.width} pixels, {self.led_count} LEDs"
@@ -167,20 +203,26 @@ class Panel(Constants):
         top = 2**self.spec.lc_bits - 1 if self.spec.lc_bits else None
         return (signal * top).round() / top if top else signal
 
+    @full_precision
     def _believed_backlight(self, leds: Tensor) -> Tensor:
         return self._belief_to_pixels(self.believed_samples(leds))[:, None]
 
     def _strips(self, *maps: Tensor) -> Iterator[tuple[Tensor, ...]]:
         """Rows of the maps, and of the leakage. On a CPU, strips keep temporaries in the cache and out of memory."""
         leakage = self.leakage if self.leakage.ndim else self.leakage.expand(self.height, 1)
+        maps = tuple(each.to(torch.promote_types(each.dtype, leakage.dtype)) for each in maps)
         rows = max(1, _STRIP_PIXELS // self.width) if leakage.is_cpu else self.height
         return zip(*(each.split(rows, -2) for each in (*maps, leakage)), strict=True)
 
-    def _check_leds(self, leds: Tensor) -> None:
-        if leds.ndim != 2 or leds.shape[1] != self.led_count:
-            raise InputError(
-                f"panel '{self.name}' takes duties of shape (N, {self.led_count}), not {tuple(leds.shape)}."
-            )
+    def _emitted(self, leds: Tensor) -> Tensor:
+        self.check_duties(leds)
+        return self.driver.emitted(leds.to(self.leakage.dtype))
+
+
+def has_values(tensor: Tensor) -> bool:
+    """Whether code may branch on the tensor: not while it is traced, compiled, mapped or on the meta device."""
+    traced = torch.compiler.is_compiling() or torch.jit.is_tracing()
+    return not (traced or tensor.is_meta or torch._C._functorch.is_functorch_wrapped_tensor(tensor))
 
 
 def _through(transmittance: Tensor, backlight: Tensor, leakage: Tensor) -> Tensor:

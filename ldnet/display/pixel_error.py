@@ -6,6 +6,7 @@ from torch import Tensor
 
 from ldnet.base.compiled import in_bands, kernel
 from ldnet.display.panel import Panel
+from ldnet.display.shown import shown_light
 
 Array = np.ndarray
 
@@ -28,14 +29,13 @@ def pixel_error(panel: Panel, image: Tensor, leds: Tensor) -> tuple[float, Tenso
 def _linear_error(
     start: int, stop: int, light: Array, backlight: Array, leakage: Array, plain: bool, slope: Array
 ) -> float:
-    total, zero = 0.0, np.float32(0)
+    total = 0.0
     for y in range(start, stop):
         behind, leaks, row = backlight[y], leakage[min(y, len(leakage) - 1)], slope[y]
         row[:] = 0
         for asked in (light[0, y], light[1, y], light[2, y]):
             for x in range(len(row)):
-                clipped = min(behind[x] - asked[x], zero)
-                leaked = max(leaks[x] * (behind[x] - asked[x]) if plain else leaks[x] * behind[x] - asked[x], zero)
-                row[x] += clipped + leaks[x] * leaked
-                total += np.float64(clipped * clipped + leaked * leaked)
+                error = shown_light(asked[x], behind[x], leaks[x], plain) - asked[x]
+                row[x] += error if asked[x] > behind[x] else error * leaks[x]
+                total += np.float64(error * error)
     return total

@@ -14,13 +14,13 @@ from torch import Tensor
 
 from ldnet.base.errors import InputError
 from ldnet.display.banded import BandedMatrix
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 from ldnet.display.grids import Bilinear, Points, brackets
 
 _DENSE_ENTRIES = 2**24
 
 
-class Spread(Constants, ABC):
+class Spread(BufferModule, ABC):
     all_on: np.ndarray
     """(y, x) luminance with all LEDs on, in the LSF's units. A spread that `at` gives may lack it."""
 

@@ -9,7 +9,7 @@ import numpy as np
 import onnx
 from onnxruntime import quantization
 
-from ldnet.export.graphs import quietly
+from ldnet.networks.graphs import quietly
 
 
 class _Images(quantization.CalibrationDataReader):

@@ -15,30 +15,32 @@ from onnx.utils import Extractor
 from ldnet import __version__
 from ldnet.base.errors import InputError
 from ldnet.base.files import write_bytes
-from ldnet.data.builtin import calibration_frames
-from ldnet.data.images import to_tensor
+from ldnet.content.builtin import calibration_frames
+from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.graphs import trace_whole, why_not_traceable
 from ldnet.dimmers.learned import Learned
-from ldnet.export.graphs import OPSET, open_session, trace_whole, why_not_traceable
 from ldnet.export.int8 import quantised
-from ldnet.metrics.judge import Judge
+from ldnet.io.images import to_tensor
+from ldnet.metrics.evaluator import Evaluator
 from ldnet.metrics.summary import summarise
+from ldnet.networks.graphs import OPSET, open_session
 
 TOLERANCE = 1e-4
 EXAMPLE = "example.py"
 PRODUCTS = "model.onnx", "core.onnx", "model_int8.onnx", "core_int8.onnx", EXAMPLE
 
 
-def check_exportable(dimmer: Learned) -> None:
+def check_exportable(dimmer: Dimmer) -> None:
     if dimmer.options.max_power is not None:
         raise InputError("max_power cannot be exported: where it conflicts with the floor, it takes a linear program.")
     if reason := why_not_traceable(dimmer):
         raise InputError(f"{dimmer.name} cannot be exported for panel '{dimmer.panel.name}': {reason}.")
 
 
-def export_onnx(dimmer: Learned, out: Path, frames: Iterable[np.ndarray], *, int8: bool) -> dict[str, Any]:
+def export_onnx(dimmer: Dimmer, out: Path, frames: Iterable[np.ndarray], *, int8: bool) -> dict[str, Any]:
     """Returns the manifest's section. INT8 is calibrated on built-in content, and `frames` only measure."""
     traced = {"": trace_whole(dimmer)}
-    if int8:
+    if int8 and any(node.op_type == "Conv" for node in traced[""].graph.node):
         images = (to_tensor(frame)[None].numpy() for frame in calibration_frames(dimmer.panel))
         traced["_int8"] = quantised(traced[""], images)
     condensed = [output.name for output in traced[""].graph.output[1:]]
@@ -61,7 +63,7 @@ def export_onnx(dimmer: Learned, out: Path, frames: Iterable[np.ndarray], *, int
     return {"opset": OPSET, "files": files}
 
 
-def _cut(model: onnx.ModelProto, inputs: list[str], dimmer: Learned) -> bytes:
+def _cut(model: onnx.ModelProto, inputs: list[str], dimmer: Dimmer) -> bytes:
     model = copy.deepcopy(model)
     for node in model.graph.node:
         if node.op_type == "Shape" and node.input[0] == "image":  # the batch size, which any input has
@@ -91,19 +93,21 @@ def _condenser(dimmer: Any) -> dict[str, Any]:
     return {key: value.tolist() for key, value in facts.items()} | {"scale": cells.scale}
 
 
-def _measure(dimmer: Learned, graphs: dict[str, bytes], frames: Iterable[np.ndarray]) -> dict[str, dict[str, Any]]:
-    judge, sessions = Judge(dimmer.panel), {name: open_session(graph) for name, graph in graphs.items()}
-    makers: dict[str, Callable[..., Any]] = {"image": torch.clone, "histograms": dimmer.condense}
-    makers["peaks"] = lambda image: dimmer.limits.peaks(image)
+def _measure(dimmer: Dimmer, graphs: dict[str, bytes], frames: Iterable[np.ndarray]) -> dict[str, dict[str, Any]]:
+    evaluator, sessions = Evaluator(dimmer.panel), {name: open_session(graph) for name, graph in graphs.items()}
+    makers: dict[str, Callable[..., Any]] = {"image": torch.clone}
+    if isinstance(dimmer, Learned):
+        makers |= {"histograms": dimmer.condense, "peaks": lambda image: dimmer.limits.peaks(image)}
     rows: dict[str, list[dict[str, float]]] = {name: [] for name in graphs}
     for frame in frames:
         image = to_tensor(frame)[None]
-        expected, target = dimmer(image), judge.target(image)
+        expected, target = dimmer.duties(image), evaluator.target(image)
         for name, session in sessions.items():
             feed = {each.name: makers[each.name](image).numpy() for each in session.get_inputs()}
             leds = torch.from_numpy(session.run(None, feed)[0])
             rows[name].append(
-                judge.basic(target, judge.show(target, leds)) | {"difference": float((leds - expected).abs().max())}
+                evaluator.basic(target, evaluator.show(target, leds))
+                | {"difference": float((leds - expected).abs().max())}
             )
     return {
         name: {

@@ -1,6 +1,7 @@
-"""`ldnet export`: ONNX, the hardware folder and the PQ tables, under one manifest."""
+"""`export_model`: ONNX, the hardware folder and the PQ tables, under one manifest."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
@@ -8,32 +9,40 @@ from typing import Any, Literal
 import numpy as np
 
 from ldnet import __version__
+from ldnet.base.configs import job_settings, own_settings, path_list
 from ldnet.base.errors import InputError
-from ldnet.base.files import write_json
+from ldnet.base.files import PathLike, write_json
+from ldnet.base.output_folders import output_folder
 from ldnet.base.progress import note
 from ldnet.base.schema import Section
-from ldnet.data.images import as_codes
+from ldnet.content.inputs import find_items, still_frames
 from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.learned import Learned
+from ldnet.dimmers.catalogue import option_names
+from ldnet.dimmers.graphs import has_graph
+from ldnet.dimmers.registry import AnyMethod
+from ldnet.dimmers.selection import select_methods
 from ldnet.dimmers.ssc.dimmer import Ssc
+from ldnet.display.panel import Panel
 from ldnet.export import onnx_files
-from ldnet.export.hardware.folder import PRODUCTS as HARDWARE_PRODUCTS
-from ldnet.export.hardware.folder import check_hardware, export_hardware
-from ldnet.export.pq_tables import PRODUCTS as PQ_PRODUCTS
-from ldnet.export.pq_tables import check_pq_tables, export_pq_tables
+from ldnet.hardware.folder import PRODUCTS as HARDWARE_PRODUCTS
+from ldnet.hardware.folder import check_hardware, export_hardware
+from ldnet.hardware.pq_tables import PRODUCTS as PQ_PRODUCTS
+from ldnet.hardware.pq_tables import check_pq_tables, export_pq_tables
+from ldnet.io.images import as_codes
+from ldnet.panels.build import as_panel, panel_settings
 
 MANIFEST, MANIFEST_VERSION = "manifest.json", 1
 PRODUCTS = MANIFEST, *onnx_files.PRODUCTS, *HARDWARE_PRODUCTS, *PQ_PRODUCTS
 
 _VECTOR_FRAMES = 3
 
-Wish = bool | Literal["auto"]
+OnOffAuto = bool | Literal["auto"]
 
 
 class ExportSettings(Section):
-    onnx: Wish
+    onnx: OnOffAuto
     int8: bool
-    tables: Wish
+    tables: OnOffAuto
     simulate: bool
     synthesize: bool
     hardware: dict[str, Any]
@@ -41,30 +50,81 @@ class ExportSettings(Section):
     pq: dict[str, Any]
 
 
+def export_model(
+    method: AnyMethod,
+    out: PathLike | None = None,
+    *,
+    panel: Panel | PathLike | None = None,
+    paths: PathLike | Iterable[PathLike] = (),
+    **settings: Any,
+) -> dict[str, Any]:
+    """Write a deployment folder: a network's ONNX graphs with the guard inside, and the hardware's tables and Verilog.
+
+    Args:
+        method: A dimmer or, with `panel`, anything that `load_dimmer` takes.
+        out: The folder. None makes a new one in `runs/`.
+        panel: From `load_panel`, or what that takes. A dimmer brings its own.
+        paths: Images on which each graph is checked against PyTorch. With none, the built-in set.
+        **settings: Those of `ldnet export --help`, such as `int8=False`, and the method's options.
+
+    Returns:
+        What `manifest.json` holds, and the folder under `out`.
+
+    Example:
+        >>> import ldnet
+        >>> manifest = ldnet.export_model("ssc", "deploy", panel="zhou24", paths="builtin:candle")
+        >>> manifest["hardware"]["duties_from"]
+        'ssc'
+    """
+    values = job_settings("export", settings, also={"options", "panel_changes", *option_names()})
+    options = values.pop("options", {})
+    shared = {key: values.pop(key) for key in option_names() if key in values}
+    own, inputs = own_settings(ExportSettings, values), path_list(paths)
+    items = find_items(inputs, values["fit"], values["encoding"])
+    if panel is None:
+        if not isinstance(method, Dimmer):
+            raise InputError("export_model needs panel=, unless it is given a dimmer from ldnet.load_dimmer.")
+        panel = method.panel
+    (spec,) = select_methods([method], options)
+    dimmer = spec.load(as_panel(panel, values.get("panel_changes")), **shared)
+    parts = plan(dimmer, own)
+    record = (
+        values | panel_settings(panel, dimmer.panel) | {"paths": inputs, "options": options, "out": out and str(out)}
+    )
+    record |= {"method": str(method) if spec.kind else spec.label, "resolved_options": dimmer.described()}
+    with output_folder("export", record, PRODUCTS) as folder:
+        return _write(dimmer, partial(still_frames, items, dimmer.panel), own, parts, folder) | {"out": str(folder)}
+
+
 def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str]]:
     """Whether ONNX and the hardware folder get written, and why `auto` leaves one out. Refuses before any work."""
     left_out = []
 
-    def possible(wish: Wish, check: Callable[[], None]) -> bool:
+    def possible(switch: OnOffAuto, check: Callable[[], None]) -> bool:
         try:
-            if wish:
+            if switch:
                 check()
         except InputError as error:
-            if wish != "auto":
+            if switch != "auto":
                 raise
             left_out.append(str(error))
             return False
-        return bool(wish)
+        return bool(switch)
 
     def check_onnx() -> None:
-        if not isinstance(dimmer, Learned):
-            raise InputError(f"only ldnet and cnn export to ONNX, not '{dimmer.name}'.")
+        if not has_graph(dimmer):
+            raise InputError(f"only networks export to ONNX, not '{dimmer.name}'.")
         onnx_files.check_exportable(dimmer)
 
     check_pq_tables(settings.pq)
     insists = bool(settings.hardware) or settings.simulate or settings.synthesize
-    onnx = possible((settings.onnx == "auto" and isinstance(dimmer, Learned)) or settings.onnx is True, check_onnx)
-    if not isinstance(dimmer, Learned | Ssc) and settings.tables == "auto" and not insists and not settings.pq_tables:
+    onnx = possible((settings.onnx == "auto" and has_graph(dimmer)) or settings.onnx is True, check_onnx)
+    if (
+        not (has_graph(dimmer) or isinstance(dimmer, Ssc))
+        and settings.tables == "auto"
+        and not insists
+        and not settings.pq_tables
+    ):
         raise InputError(f"there is no export of '{dimmer.name}'. Use ldnet, cnn or ssc, or else tables=true.")
     tables = possible(insists or settings.tables, lambda: check_hardware(dimmer.panel, dimmer, settings.hardware))
     if not (onnx or tables or settings.pq_tables):
@@ -72,11 +132,16 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
     return onnx, tables, left_out
 
 
-def export(
-    dimmer: Dimmer, frames: Callable[[], Iterable[np.ndarray]], settings: ExportSettings, out: Path
+def _write(
+    dimmer: Dimmer,
+    frames: Callable[[list[str]], Iterable[np.ndarray]],
+    settings: ExportSettings,
+    parts: tuple[bool, bool, list[str]],
+    out: Path,
 ) -> dict[str, Any]:
     """`frames` gives the images that check the graphs; the first few also become the hardware's test vectors."""
-    onnx, tables, left_out = plan(dimmer, settings)
+    onnx, tables, left_out = parts
+    skipped: list[str] = []
     manifest: dict[str, Any] = {
         "version": MANIFEST_VERSION,
         "ldnet": __version__,
@@ -84,16 +149,16 @@ def export(
         "method": dimmer.name,
         "options": dimmer.described(),
         "left_out": left_out,
+        "skipped": skipped,
     }
     for reason in left_out:
         note(f"No tables or Verilog: {reason}")
     if settings.pq_tables or settings.pq:
         manifest["pq_tables"] = export_pq_tables(out, settings.pq)
     if onnx:
-        assert isinstance(dimmer, Learned)
-        manifest["onnx"] = onnx_files.export_onnx(dimmer, out, frames(), int8=settings.int8)
+        manifest["onnx"] = onnx_files.export_onnx(dimmer, out, frames(skipped), int8=settings.int8)
     if tables:
-        vectors = [as_codes(frame) for frame in islice(frames(), _VECTOR_FRAMES)]
+        vectors = [as_codes(frame) for frame in islice(frames(skipped), _VECTOR_FRAMES)]
         checks = {"simulate": settings.simulate, "synthesize": settings.synthesize}
         manifest["hardware"] = export_hardware(dimmer.panel, dimmer, out, settings.hardware, vectors, **checks)
     write_json(out / MANIFEST, manifest)

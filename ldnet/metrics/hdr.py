@@ -1,6 +1,5 @@
-"""Metrics on absolute luminance. Light is (3, H, W), relative to the panel's peak."""
+"""Metrics on absolute luminance. Light is (..., 3, H, W), relative to the panel's peak."""
 
-import math
 from functools import cache
 from typing import Any
 
@@ -8,7 +7,6 @@ import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
-from ldnet.metrics.summary import psnr
 
 _PU21 = 0.353487901, 0.3734658629, 8.277049286e-05, 0.9062562627, 0.09150303166, 0.9099517204, 596.3148142
 
@@ -20,11 +18,16 @@ def pu21(nits: Tensor) -> Tensor:
     return p[6] * (((p[0] + p[1] * power) / (1 + p[2] * power)) ** p[4] - p[5])
 
 
-def pu21_psnr(shown: Tensor, asked: Tensor, peak_nits: float) -> float:
-    """On each of R, G and B, with peak 256."""
+def pu21_psnr(shown: Tensor, asked: Tensor, peak_nits: float) -> Tensor:
+    """On each of R, G and B, with peak 256. A batch gives a score for each image."""
     strips = zip(shown.split(64, -2), asked.split(64, -2), strict=True)
-    total = math.fsum(float((pu21(a * peak_nits) - pu21(b * peak_nits)).square().sum()) for a, b in strips)
-    return psnr(total / shown.numel() / 256**2)
+    sums = [(pu21(a * peak_nits) - pu21(b * peak_nits)).square().sum((-3, -2, -1)) for a, b in strips]
+    return decibels(torch.stack(sums).sum(0) / (shown.shape[-3:].numel() * 256**2))
+
+
+def decibels(mse: Tensor) -> Tensor:
+    """PSNR for peak 1, capped at 100 dB."""
+    return -10 * mse.clamp_min(1e-10).log10()
 
 
 def cvvdp(shown: Tensor, asked: Tensor, peak_nits: float, *, wide_gamut: bool) -> float:

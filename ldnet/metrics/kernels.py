@@ -1,9 +1,10 @@
-"""Compiled loops for the judge. Images are float32 (3, H, W), and each takes a band of rows first."""
+"""Compiled loops for the evaluator. Images are float32 (3, H, W), and each takes a band of rows first."""
 
 import numpy as np
 from numba import uint64
 
 from ldnet.base.compiled import kernel
+from ldnet.display.shown import shown_light
 from ldnet.display.tables import FIRST_BITS, LEAST
 from ldnet.display.transfer import LUMA
 
@@ -24,7 +25,7 @@ def show(
     table: Array,
     out: Array,
 ) -> None:
-    """`Panel.ideal_light`, then back to signal through `table`; an empty table is the identity."""
+    """`shown_light`, then back to signal through `table`; an empty table is the identity."""
     for channel in range(3):
         curve = table[channel]
         for y in range(start, stop):
@@ -35,8 +36,7 @@ def show(
                 out[channel, y],
             )
             for x in range(len(row)):
-                leaked, passed = leaks[x] * behind[x], min(asked[x], behind[x])
-                row[x] = leaked + (np.float32(1) - leaks[x]) * passed if plain else max(leaked, passed)
+                row[x] = shown_light(asked[x], behind[x], leaks[x], plain)
             for x in range(len(row) if len(curve) else 0):
                 if row[x] == asked[x]:
                     row[x] = signal[channel, y, x]
@@ -70,7 +70,7 @@ def luma(start: int, stop: int, image: Array, out: Array) -> None:
 
 
 @kernel
-def starvation(start: int, stop: int, brightest: Array, backlight: Array, lit: float) -> tuple[float, int]:
+def floor_and_clipping(start: int, stop: int, brightest: Array, backlight: Array, lit: float) -> tuple[float, int]:
     """The least share of its light that a lit pixel gets, and how many pixels clip beyond rounding."""
     floor, clipped = np.float32(1), 0
     for y in range(start, stop):

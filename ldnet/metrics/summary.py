@@ -12,7 +12,7 @@ def psnr(mse: float) -> float:
     return -10 * math.log10(max(mse, 1e-10))
 
 
-class Tally:
+class RunningScores:
     """Means in constant memory; for the floor and the solver's gap, the worst. A missing score counts for nothing."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class Tally:
 
 
 def summarise(rows: Iterable[Mapping[str, Any]]) -> dict[str, float]:
-    tally = Tally()
+    running = RunningScores()
     for row in rows:
-        tally.add(row)
-    return {"images": tally.count, **tally.result()}
+        running.add(row)
+    return {"images": running.count, **running.result()}

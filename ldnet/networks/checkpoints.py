@@ -11,7 +11,7 @@ from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike, write_bytes
 from ldnet.base.schema import parse
 from ldnet.display.panel import Panel
-from ldnet.networks.headers import Header, read_header, shipped_checkpoints
+from ldnet.networks.headers import OWN_MODULE, Header, read_header, shipped_checkpoints
 from ldnet.networks.jo import JoArchitecture, JoNetwork
 from ldnet.networks.unrolled import Architecture, UnrolledNetwork
 
@@ -24,16 +24,15 @@ def build_network(model: str, architecture: dict[str, Any], panel: Panel, source
     return UnrolledNetwork(parse(Architecture, architecture, source), panel)
 
 
-def save_network(path: Path, network: Network, panel: Panel, training: dict[str, Any]) -> None:
-    header = Header(
-        model="cnn" if isinstance(network, JoNetwork) else "ldnet",
-        architecture=network.architecture.model_dump(),
-        panel=panel.spec.as_dict(),
-        signature=signature(panel),
-        training=training,
-    )
+def save_network(path: Path, network: torch.nn.Module, panel: Panel, training: dict[str, Any]) -> None:
+    """A user's own module is stored as its state dict, with every tensor in its own type."""
+    model = {JoNetwork: "cnn", UnrolledNetwork: "ldnet"}.get(type(network), OWN_MODULE)
+    shape = network.architecture.model_dump() if isinstance(network, Network) else {"class": type(network).__name__}
+    facts = {"panel": panel.spec.as_dict(), "signature": signature(panel), "training": training}
+    header = parse(Header, {"model": model, "architecture": shape, **facts}, path)
     weights = {
-        name: value.detach().to("cpu", torch.float32).contiguous() for name, value in network.state_dict().items()
+        name: value.detach().to("cpu", value.dtype if model == OWN_MODULE else torch.float32).contiguous().clone()
+        for name, value in network.state_dict().items()
     }
     write_bytes(path, safetensors.torch.save(weights, {"ldnet": header.model_dump_json()}))
 

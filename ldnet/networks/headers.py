@@ -1,4 +1,4 @@
-"""What a checkpoint says of itself. Reading this needs no torch."""
+"""What a checkpoint says of itself. FeatureSet this needs no torch."""
 
 import json
 from pathlib import Path
@@ -12,13 +12,15 @@ from ldnet.base.limits import MAX_CHECKPOINT_BYTES
 from ldnet.base.schema import Section, parse
 
 CHECKPOINT_VERSION = 1
+OWN_MODULE = "module"
+"""The model of a checkpoint that holds the weights of a user's own module."""
 
 
 class Header(Section):
     """Stored as JSON under the key `ldnet` of the safetensors metadata."""
 
     version: Literal[1] = 1
-    model: Literal["cnn", "ldnet"]
+    model: Literal["cnn", "ldnet", "module"]
     architecture: dict[str, Any]
     panel: dict[str, Any]
     """The keys of the panel file."""

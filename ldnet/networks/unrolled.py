@@ -1,11 +1,10 @@
 """The ldnet network: a small CNN guesses the duties, and a few learned steps refine them.
 
 Each step reads how the present duties fare on the panel model, updates a memory for each zone, and blends a Newton
-step, the floor's pull, momentum and a free term. The panel enters only through `Sensors`, so the weights have the same
+step, the floor's pull, momentum and a free term. The panel enters only through `Features`, so the weights have the same
 shapes for every grid.
 """
 
-from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, Any
 
 import torch
@@ -14,9 +13,10 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ldnet.base.schema import Section
-from ldnet.display.constants import Constants
+from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel
-from ldnet.networks.sensors import CONTENT_READINGS, ERROR_GAINS, FLOOR_GAINS, NO_FLOOR, Reading, Sensors
+from ldnet.display.precision import without_autocast
+from ldnet.networks.features import CONTENT_FEATURES, ERROR_GAINS, FLOOR_GAINS, NO_FLOOR, Features, FeatureSet
 
 GUARD_ROUNDS = 2
 """The network learns to end so close to the floor that the guard needs no more."""
@@ -29,15 +29,15 @@ class Architecture(Section):
     steps: Annotated[int, Field(ge=1, le=32)]
 
 
-class UnrolledNetwork(Constants):
+class UnrolledNetwork(BufferModule):
     def __init__(self, architecture: Architecture, panel: Panel) -> None:
         super().__init__()
         self.architecture, self.grid, self.driver = architecture, panel.grid_for("ldnet"), panel.driver
-        self.sensors = Sensors(panel)
+        self.features = Features(panel)
         self.gains, self.no_floor = (self.constant(torch.tensor(each)[:, None, None]) for each in (_GAINS, NO_FLOOR))
         width = architecture.width
         self.guess = nn.Sequential(
-            nn.Conv2d(CONTENT_READINGS + len(FLOOR_GAINS) + 3, width, 1),
+            nn.Conv2d(CONTENT_FEATURES + len(FLOOR_GAINS) + 3, width, 1),
             nn.ReLU(),
             nn.Conv2d(width, width, 3, padding=1),
             nn.ReLU(),
@@ -50,9 +50,9 @@ class UnrolledNetwork(Constants):
         self, histograms: Tensor, targets: Tensor | None, power_weight: Tensor, splines: Tensor | None = None
     ) -> Tensor:
         """(N, L) duties before the guard, from the cells' histograms, the guard's targets and (N,) weights."""
-        with _in_float32(histograms):
-            splines = self.sensors.error.splines(histograms) if splines is None else splines
-            content = self.sensors.content(histograms)
+        with without_autocast():
+            splines = self.features.error.splines(histograms) if splines is None else splines
+            content = self.features.content(histograms)
             still, price = torch.zeros_like(content[:, :1]), power_weight[:, None, None, None]
             asked = functional.softsign(self._of_floor(targets, still).features * self.gains[: len(FLOOR_GAINS)])
         prices = [(1 + price * 1e5).log() / 4 + still, (price * 300).clamp_max(2) + still]
@@ -61,8 +61,8 @@ class UnrolledNetwork(Constants):
         leds, change = lower + (upper - lower) * self.first(memory).float().sigmoid(), still
 
         for step in self.steps:
-            with _in_float32(histograms):
-                floor, error = self._of_floor(targets, leds), self.sensors.of_error(splines, leds, price)
+            with without_autocast():
+                floor, error = self._of_floor(targets, leds), self.features.of_error(splines, leds, price)
             readings = _laid_out([floor.features, error.features, leds, leds - 1, change])
             memory, weights = step(memory, functional.softsign(readings * self.gains))
             moves = torch.cat([floor.moves, error.moves, change], 1)
@@ -70,10 +70,10 @@ class UnrolledNetwork(Constants):
             leds, change = self.driver.coupled(moved.flatten(1)).reshape(moved.shape), moved - leds
         return leds.flatten(1)
 
-    def _of_floor(self, targets: Tensor | None, leds: Tensor) -> Reading:
+    def _of_floor(self, targets: Tensor | None, leds: Tensor) -> FeatureSet:
         if targets is not None:
-            return self.sensors.of_floor(targets, leds)
-        return Reading(torch.zeros_like(leds) + self.no_floor, torch.zeros_like(leds))
+            return self.features.of_floor(targets, leds)
+        return FeatureSet(torch.zeros_like(leds) + self.no_floor, torch.zeros_like(leds))
 
 
 class _Step(nn.Module):
@@ -95,12 +95,6 @@ def _head(width: int, outputs: int) -> nn.Conv2d:
     layer = nn.Conv2d(width, outputs, 1)
     nn.init.zeros_(layer.weight)
     return layer
-
-
-def _in_float32(like: Tensor) -> AbstractContextManager[Any]:
-    """Under mixed precision, the physics stays exact."""
-    device = like.device.type
-    return torch.autocast(device, enabled=False) if torch.is_autocast_enabled(device) else nullcontext()
 
 
 def _laid_out(maps: list[Tensor]) -> Tensor:

@@ -8,7 +8,7 @@ from torch import Tensor
 from ldnet.base.compiled import in_bands, kernel
 from ldnet.display.grids import brackets, centres
 from ldnet.display.panel import Panel
-from ldnet.display.tables import FIRST_BITS, LEAST, light_ladder
+from ldnet.display.tables import FIRST_BITS, LEAST, table_lights
 
 _SHIFTS = 16, 15, 14, 13  # 128 to 1,024 rows an octave
 
@@ -40,8 +40,8 @@ def compensator_for(panel: Panel) -> Compensator | None:
     light = _lights(panel)[: 3 if panel.transfer.per_channel or panel.lc_response.per_channel else 1]
     lc_step = np.ceil(255 / (2 ** (panel.spec.lc_bits or 8) - 1))
     for shift in _SHIFTS:
-        ladder = torch.from_numpy(light_ladder(shift - 1, top=2 * panel.driver.boost)).to(light.device)
-        parts = (panel.drive_for(light, part[:, None], panel.leakage.mean()) for part in ladder.split(1024))
+        table_rows = torch.from_numpy(table_lights(shift - 1, top=2 * panel.driver.boost)).to(light.device)
+        parts = (panel.drive_for(light, part[:, None], panel.leakage.mean()) for part in table_rows.split(1024))
         codes = torch.cat([(part * 255).round().short() for part in parts], 1)
         if codes.diff(dim=1).abs().max() <= lc_step:
             return Compensator(panel, codes[:, 1::2].transpose(0, 1).byte().contiguous().cpu().numpy(), shift)

@@ -1,19 +1,21 @@
 """The fast path: frame in, duties and drive image out."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
-from ldnet.data.images import as_frames
-from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.learned import Learned
-from ldnet.dimmers.statistics import mean_signal
-from ldnet.dimmers.temporal import TemporalFilter
+from ldnet.constraints.temporal import TemporalFilter
+from ldnet.dimmers.graphs import why_not_traceable
+from ldnet.dimmers.learned import Cnn, Ldnet, Learned
+from ldnet.dimmers.registry import AnyMethod, load_dimmer
 from ldnet.display.condenser import Frames, arrays_of, as_image
 from ldnet.display.panel import Panel
+from ldnet.display.statistics import mean_signal
 from ldnet.display.threads import cell_threads
-from ldnet.export.graphs import why_not_traceable
+from ldnet.io.images import as_frames
 from ldnet.realtime.compensation import compensator_for
 from ldnet.realtime.runtime import CompiledCore
 
@@ -21,33 +23,41 @@ from ldnet.realtime.runtime import CompiledCore
 class Pipeline:
     """Runs a dimmer on a stream of frames, with compiled kernels and any network in onnxruntime.
 
-    `temporal` turns on Chen's scene-adaptive filter, whose least rate is `t_tf`; None takes the method's own option.
-    The floor holds after the filter. `lag` shows each frame with the duties of the one before, as hardware without a
-    frame buffer must; no floor can hold then. `compiled=False` leaves a network in PyTorch, which starts at once.
+    Args:
+        panel: From `load_panel`.
+        dimmer: From `load_dimmer`, or anything that it takes.
+        temporal: Whether Chen's scene-adaptive filter smooths the duties; None takes the method's own option. The
+            floor holds after it.
+        t_tf: The filter's least rate, as a share of the way a frame.
+        lag: Show each frame with the duties of the one before, as hardware without a frame buffer must. No floor can
+            hold then.
+        compiled: False leaves ldnet's networks in PyTorch, which starts at once.
+
+    Example:
+        >>> import ldnet, numpy
+        >>> pipeline = ldnet.Pipeline(ldnet.load_panel("cluster216"), "max")
+        >>> leds, drive = pipeline.process(numpy.full((720, 1920, 3), 128, numpy.uint8))
+        >>> round(float(leds.mean()), 2), int(drive.min())  # a fifth of the light, and the LC wide open
+        (0.22, 255)
     """
 
     def __init__(
         self,
         panel: Panel,
-        dimmer: Dimmer,
+        dimmer: AnyMethod,
         *,
         temporal: bool | None = None,
         t_tf: float = 0.125,
         lag: bool = False,
         compiled: bool = True,
     ) -> None:
-        if not isinstance(dimmer, Dimmer) or (dimmer.panel.height, dimmer.panel.width, dimmer.panel.led_count) != (
-            panel.height,
-            panel.width,
-            panel.led_count,
-        ):
-            raise InputError(f"Pipeline needs a dimmer from ldnet.load_dimmer for panel '{panel.name}'.")
+        dimmer = load_dimmer(dimmer, panel)
         if not 0 < t_tf <= 1:
             raise InputError(f"t_tf must lie in (0, 1], not {t_tf}.")
         self.panel, self.dimmer, self.lag = panel, dimmer, lag
         self._filter = TemporalFilter(t_tf) if (dimmer.options.temporal if temporal is None else temporal) else None
         self._core = None
-        if compiled and isinstance(dimmer, Learned) and not why_not_traceable(dimmer):
+        if compiled and type(dimmer) in (Cnn, Ldnet) and isinstance(dimmer, Learned) and not why_not_traceable(dimmer):
             self._core = CompiledCore(dimmer)
         self._compensate = compensator_for(panel)
         self.reset()
@@ -63,8 +73,8 @@ class Pipeline:
         uint8 is the tuned case. uint16, and floats in [0, 1], keep their precision and take longer.
         """
         frames = self._checked(frame)
-        source, drive = self.dimmer.retouch(frames), None
-        with cell_threads(self.panel):
+        source, drive = self.dimmer.source(frames), None
+        with cell_threads(self.panel) if self.dimmer.reads_uint8 else nullcontext():
             leds = self._duties(frames)
             if self._compensate and isinstance(source, np.ndarray):
                 drive = self._compensate(source, leds)
@@ -79,7 +89,7 @@ class Pipeline:
         leds = (
             limits.capped(self._core(frames, targets), frames, targets)
             if self._core
-            else self.dimmer.decide(frames, targets)
+            else self.dimmer.decide(self.dimmer.readable(frames), targets)
         )
         if self._filter:
             filtered = self._filter(leds, before, mean_signal(arrays_of(frames)[0]))

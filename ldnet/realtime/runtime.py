@@ -11,9 +11,10 @@ from torch import Tensor
 
 import ldnet
 from ldnet.base.files import write_bytes
+from ldnet.dimmers.graphs import trace_core
 from ldnet.dimmers.learned import Learned
 from ldnet.display.condenser import Frames
-from ldnet.export.graphs import open_session, trace_core
+from ldnet.networks.graphs import open_session
 
 
 class CompiledCore:
@@ -42,10 +43,10 @@ def _cached_graph(dimmer: Learned) -> bytes:
 
 def _fingerprint(dimmer: Learned) -> str:
     """Of all that shapes the graph: the source, the panel, the weights and the constants."""
-    digest = hashlib.sha256(repr((torch.__version__, dimmer.panel.spec, dimmer.limits.has_floor)).encode())
-    for room in ("dimmers", "display", "export", "networks"):
+    digest = hashlib.sha256(repr((torch.__version__, dimmer.panel.spec, dimmer.described())).encode())
+    for room in ("constraints", "dimmers", "display", "networks"):
         for source in sorted((Path(ldnet.__file__).parent / room).glob("*.py")):
             digest.update(source.read_bytes())
     for tensor in (*dimmer.parameters(), *dimmer.buffers()):
-        digest.update(tensor.numpy().tobytes())
+        digest.update(tensor.detach().numpy().tobytes())
     return digest.hexdigest()[:32]

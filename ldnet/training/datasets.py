@@ -13,9 +13,9 @@ from ldnet import __version__
 from ldnet.base.compiled import core_count
 from ldnet.base.files import atomic
 from ldnet.base.progress import track
-from ldnet.data.images import to_tensor
 from ldnet.display.condenser import HistogramCondenser, patch_condenser
-from ldnet.networks.sensors import LEVELS
+from ldnet.io.images import to_tensor
+from ldnet.networks.features import LEVELS
 from ldnet.training.views import Views
 
 _CACHE_BYTES = 2**32  # a panel with very many cells caches fewer views
@@ -43,7 +43,8 @@ class Cache:
         )
         self.count = max(1, min(count, _CACHE_BYTES // self.record.itemsize))
         files = [
-            (str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) for file in views.photos + views.screens
+            (str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) if isinstance(file, Path) else str(file)
+            for file in views.photos + views.screens
         ]
         blocks = self.peaks.rows.tolist(), self.peaks.columns.tolist(), panel.is_hdr and panel.peak_nits
         facts = __version__, files, blocks, self.record, self.count, views.seed, views.weights.tolist(), views.masking

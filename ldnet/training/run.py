@@ -1,4 +1,4 @@
-"""`ldnet train`: from files and settings to a trained network."""
+"""One training run: its network, its data and its Lightning trainer."""
 
 import inspect
 import logging
@@ -15,21 +15,24 @@ import lightning
 import torch
 from lightning.fabric.utilities.exceptions import MisconfigurationException
 from lightning.pytorch.callbacks import TQDMProgressBar
+from torch import nn
+from torch.utils.data import Dataset
 
 from ldnet import __version__
 from ldnet.base.errors import InputError, unknown
 from ldnet.base.files import write_json
+from ldnet.base.output_folders import RESULTS_VERSION
 from ldnet.base.progress import note
-from ldnet.base.runs import RESULTS_VERSION
-from ldnet.data.panels import vary_panel
 from ldnet.display.panel import Panel
 from ldnet.networks.checkpoints import Network, build_network, load_network, shipped_for
 from ldnet.networks.jo import JoNetwork
+from ldnet.networks.unrolled import UnrolledNetwork
+from ldnet.panels.build import vary_panel
+from ldnet.training.callbacks import LOG, MODEL, STATE, CheckpointCallback, StateFiles
 from ldnet.training.datasets import Cache, Cells, Pixels
-from ldnet.training.keeper import LOG, MODEL, STATE, Keeper, StateFiles
-from ldnet.training.objectives import CellObjective, PixelObjective
+from ldnet.training.objectives import CellObjective, ModuleObjective, PixelObjective
 from ldnet.training.settings import TrainSettings
-from ldnet.training.sources import Split, split_files
+from ldnet.training.sources import Split, split_dataset, split_files
 from ldnet.training.task import Task
 from ldnet.training.views import Views
 
@@ -40,23 +43,40 @@ _CACHE = ".train-cache"
 _PIXELS_A_MINUTE = 4e8  # of the time limit; drawing and condensing these takes two cores about a sixth of it
 
 
-def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path) -> dict[str, Any]:
+def run_training(
+    images: Sequence[str] | Dataset[Any],
+    panel: Panel,
+    settings: TrainSettings,
+    out: Path,
+    module: nn.Module | None = None,
+) -> dict[str, Any]:
     """Train, or go on from the state in `out`. Returns what `training.json` holds."""
     started = time.monotonic()
     torch.manual_seed(settings.seed)
-    network, start = _first_network(panel, settings)
+    network, start = _first_network(panel, settings) if module is None else (module.train(), None)
     provenance = {"ldnet": __version__, "init": start, "seed": settings.seed}
-    keeper = Keeper(out, network, panel, provenance)
-    trainer = _trainer(settings, keeper)
+    checkpoints = CheckpointCallback(out, network, panel, provenance)
+    trainer = _trainer(settings, checkpoints)
 
     share = settings.data.validation_share
-    photos = split_files(paths, share, settings.seed)
+    if isinstance(images, Dataset) and settings.data.cache:
+        raise InputError("data.cache needs files: nothing tells whether a Dataset has changed since.")
+    photos = (
+        split_dataset(images, share, settings.seed)
+        if isinstance(images, Dataset)
+        else split_files(images, share, settings.seed)
+    )
     screens = split_files([settings.screens] if settings.screens else [], share, settings.seed)
     for fault in (photos.skipped + screens.skipped) * trainer.is_global_zero:
         note(f"Skipped {fault}")
     task, caches = _task(network, panel, photos, screens, settings, out, started)
+    if isinstance(images, Dataset) and trainer.is_global_zero:
+        shutil.rmtree(out / _CACHE, ignore_errors=True)
     for cache in caches:  # with several processes on a node, the first has done this before the others start
         cache.fill(progress=settings.progress)
+    devices = [
+        (each, next(each.buffers(), next(each.parameters(), torch.empty(0))).device) for each in (panel, network)
+    ]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="lightning")  # advice on workers and loggers, which are settings here
         interrupt_handler = signal.getsignal(signal.SIGINT)
@@ -65,6 +85,9 @@ def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path
         except SystemExit:  # Lightning's answer to Ctrl+C and to SIGTERM, after the latter with status 0
             signal.signal(signal.SIGINT, interrupt_handler)
             raise KeyboardInterrupt from None
+        finally:
+            for each, device in devices:  # Lightning moves them to its own, and then to the CPU
+                each.to(device)
 
     summary = {
         "version": RESULTS_VERSION,
@@ -73,7 +96,7 @@ def train(paths: Sequence[str], panel: Panel, settings: TrainSettings, out: Path
         "processes": trainer.world_size,
         "steps": trainer.global_step,
         "seconds": round(task.seconds, 1),
-        "best": keeper.best,
+        "best": checkpoints.best,
         "train_files": len(photos.train + screens.train),
         "validation_files": [str(file) for file in photos.validation + screens.validation],
         "skipped": photos.skipped + screens.skipped,
@@ -98,7 +121,7 @@ def _first_network(panel: Panel, settings: TrainSettings) -> tuple[Network, str 
 
 
 def _task(
-    network: Network, panel: Panel, photos: Split, screens: Split, settings: TrainSettings, out: Path, started: float
+    network: nn.Module, panel: Panel, photos: Split, screens: Split, settings: TrainSettings, out: Path, started: float
 ) -> tuple[Task, list[Cache]]:
     data = settings.data
     part = _crop_of(panel, data.crop_zones) if isinstance(network, JoNetwork) and data.crop_zones else panel
@@ -106,9 +129,10 @@ def _task(
     training = Views(part, photos.train, screens.train, data, (settings.seed, 0), zoom)
     held_out = photos.validation or photos.train * (not data.mix.generated), screens.validation
     validation = Views(part, *held_out, data, (settings.seed, 1), zoom)
-    if isinstance(network, JoNetwork):
+    if not isinstance(network, UnrolledNetwork):
+        objective = PixelObjective(network, part) if isinstance(network, JoNetwork) else ModuleObjective(network, panel)
         pixels = Pixels(validation, range(data.validation_views))
-        return Task(PixelObjective(network, part), partial(Pixels, training), pixels, settings, started), []
+        return Task(objective, partial(Pixels, training), pixels, settings, started), []
 
     folder = Path(data.cache).expanduser() if data.cache else out / _CACHE
     views = min(data.views, settings.steps * settings.batch_size)
@@ -139,11 +163,11 @@ def _crop_of(panel: Panel, zones: tuple[int, int]) -> Panel:
     return vary_panel(panel, {**size, "leds": {"rows": rows, "columns": columns}, "cells": None, "sample_points": None})
 
 
-def _trainer(settings: TrainSettings, keeper: Keeper) -> lightning.Trainer:
+def _trainer(settings: TrainSettings, checkpoints: CheckpointCallback) -> lightning.Trainer:
     own: dict[str, Any] = {
         "max_steps": settings.steps,
         "max_epochs": -1,
-        "callbacks": [keeper, TQDMProgressBar(refresh_rate=10)] if settings.progress else [keeper],
+        "callbacks": [checkpoints, TQDMProgressBar(refresh_rate=10)] if settings.progress else [checkpoints],
         "plugins": [StateFiles()],
         "gradient_clip_val": settings.optimiser.clip,
         "enable_progress_bar": settings.progress,

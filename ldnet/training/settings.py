@@ -44,7 +44,7 @@ class GoalSettings(Section):
 
 
 class TrainSettings(Section):
-    network: Literal["cnn", "ldnet"]
+    network: Literal["cnn", "ldnet", "module"]
     architecture: dict[str, Any] | None
     init: str | None
     loss: Literal["log", "squared"]

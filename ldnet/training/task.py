@@ -11,7 +11,7 @@ from torch import Tensor
 from torch.utils.data import DataLoader, Dataset
 
 from ldnet.base.errors import InputError
-from ldnet.training.objectives import CellObjective, PixelObjective
+from ldnet.training.objectives import CellObjective, ModuleObjective, PixelObjective
 from ldnet.training.optimisers import learning_rate, make_optimiser
 from ldnet.training.settings import TrainSettings
 
@@ -23,7 +23,7 @@ class Task(lightning.LightningModule):
 
     def __init__(
         self,
-        objective: PixelObjective | CellObjective,
+        objective: PixelObjective | ModuleObjective | CellObjective,
         training_set: Callable[[range], Dataset[Any]],
         validation_set: Dataset[Any],
         settings: TrainSettings,
@@ -66,7 +66,9 @@ class Task(lightning.LightningModule):
             group["lr"] = learning_rate(settings.optimiser, progress, self.global_step // settings.epoch_steps)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
-        return make_optimiser(self.objective.network.parameters(), self.settings.optimiser)
+        return make_optimiser(
+            [each for each in self.objective.network.parameters() if each.requires_grad], self.settings.optimiser
+        )
 
     def train_dataloader(self) -> DataLoader[Any]:
         per_step = self.settings.batch_size * self.trainer.world_size

@@ -5,14 +5,17 @@ from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
+import torch
 from numpy.random import Generator
 from PIL import Image, ImageDraw
+from torchvision.transforms.v2 import InterpolationMode, functional
 
 from ldnet.base.errors import InputError
-from ldnet.data.hmi import hmi_screen
-from ldnet.data.images import as_codes, fit_frame, for_panel, read_frame
+from ldnet.content.hmi import hmi_screen
 from ldnet.display.panel import Panel
+from ldnet.io.images import as_codes, fit_frame, for_panel, read_frame
 from ldnet.training.settings import DataSettings
+from ldnet.training.sources import DatasetImage
 
 _KEPT_PIXELS = 2**22  # a larger photo is shrunk to about this once read
 
@@ -26,8 +29,8 @@ class Views:
     def __init__(
         self,
         panel: Panel,
-        photos: Sequence[Path],
-        screens: Sequence[Path],
+        photos: Sequence[Path | DatasetImage],
+        screens: Sequence[Path | DatasetImage],
         data: DataSettings,
         seed: tuple[int, int],
         zoom: float = 1,
@@ -48,14 +51,14 @@ class Views:
 
     def _photo(self, rng: Generator) -> np.ndarray:
         frame = self._read(self.photos, rng)
-        frame = _crop(frame.swapaxes(0, 1) if rng.random() < 0.25 else frame, self.zoom * rng.uniform(0.4, 1.3, 2), rng)
+        frame = frame.swapaxes(0, 1) if rng.random() < 0.25 else frame
+        frame = _resized_crop(frame, self.zoom * rng.uniform(0.4, 1.3, 2), self.size, rng, mirrored=rng.random() < 0.5)
         if frame.dtype == np.uint8 and rng.random() < 0.7:
             frame = _toned(frame, rng)
-        frame = fit_frame(np.ascontiguousarray(frame[:, :: rng.choice([-1, 1])]), *self.size)
         return frame * _random_mask(*self.size, rng)[..., None] if rng.random() < self.masking else frame
 
     def _screen(self, rng: Generator) -> np.ndarray:
-        return fit_frame(_crop(self._read(self.screens, rng), self.zoom * rng.uniform(0.75, 1.25, 2), rng), *self.size)
+        return _resized_crop(self._read(self.screens, rng), self.zoom * rng.uniform(0.75, 1.25, 2), self.size, rng)
 
     def _generated(self, rng: Generator) -> np.ndarray:
         """Drawn at the panel's size or, like many real screenshots, at another that is then stretched or boxed."""
@@ -78,8 +81,11 @@ class Views:
             frame[y : y + height, x : x + width] = rng.choice([0, 255, 255, int(rng.integers(256))])
         return for_panel(frame, self.panel)
 
-    def _read(self, files: list[Path], rng: Generator) -> np.ndarray:
-        return _decoded(files[rng.integers(len(files))], self.panel if self.panel.is_hdr else None)
+    def _read(self, images: list[Path | DatasetImage], rng: Generator) -> np.ndarray:
+        image = images[rng.integers(len(images))]
+        if isinstance(image, DatasetImage):
+            return for_panel(image.read(), self.panel)
+        return _decoded(image, self.panel if self.panel.is_hdr else None)
 
 
 @lru_cache(96)
@@ -91,10 +97,18 @@ def _decoded(file: Path, hdr_panel: Panel | None) -> np.ndarray:
     return frame if hdr_panel else as_codes(frame)
 
 
-def _crop(frame: np.ndarray, shares: np.ndarray, rng: Generator) -> np.ndarray:
-    height, width = size = (np.minimum(shares, 1) * frame.shape[:2]).astype(int).clip(1)
-    top, left = rng.integers(np.array(frame.shape[:2]) - size + 1)
-    return frame[top : top + height, left : left + width]
+def _resized_crop(
+    frame: np.ndarray, shares: np.ndarray, size: tuple[int, int], rng: Generator, *, mirrored: bool = False
+) -> np.ndarray:
+    """torchvision's functions with choices from `rng`: its classes draw from torch's one generator, in any order."""
+    kept = (np.minimum(shares, 1) * frame.shape[:2]).astype(int).clip(1)
+    corner = rng.integers(np.array(frame.shape[:2]) - kept + 1)
+    image = functional.crop(torch.tensor(frame).permute(2, 0, 1), *corner.tolist(), *kept.tolist())
+    image = functional.horizontal_flip(image) if mirrored else image
+    image = functional.resize(
+        image.permute(1, 2, 0).contiguous().permute(2, 0, 1), list(size), InterpolationMode.BICUBIC
+    )
+    return (image.clamp(0, 1) if image.is_floating_point() else image).permute(1, 2, 0).contiguous().numpy()
 
 
 def _toned(frame: np.ndarray, rng: Generator) -> np.ndarray:

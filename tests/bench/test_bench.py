@@ -10,7 +10,7 @@ from support import mse, small, write_photos
 import ldnet
 from ldnet.bench import run as bench_module
 from ldnet.bench.curves import versus
-from ldnet.data.video import Clip
+from ldnet.io.video import Clip
 
 
 def rows(path):

@@ -79,7 +79,7 @@ def highlights():
 def test_global_halves_what_lies_above_the_knee_of_uncritical_content():
     """5% of the pixels lie above 0.6. The only feature is their lead of 0.25, far below the threshold."""
     assert duties("global", highlights(), small()).tolist() == pytest.approx([0.7**2.2] * 15)
-    soft = ldnet.load_dimmer("global", PANEL, soft_clip=True).retouch(highlights())
+    soft = ldnet.load_dimmer("global", PANEL, soft_clip=True).tone_map(highlights())
     assert soft[0, 0, [0, 30], 0].tolist() == pytest.approx([0.7, 0.6])
 
 

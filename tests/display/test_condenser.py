@@ -47,8 +47,8 @@ def test_cells_give_the_error_and_slope_of_the_pixels_under_even_light(changes, 
 
 @pytest.mark.parametrize("compensation", ["plain", "leakage_aware"])
 def test_the_pixel_kernel_equals_autograd(compensation):
-    panel, dice = small(**LINEAR | {"compensation": compensation}), torch.Generator().manual_seed(0)
-    image, leds = torch.rand(1, 3, 60, 100, generator=dice) ** 4, torch.rand(1, 15, generator=dice).requires_grad_()
+    panel, rng = small(**LINEAR | {"compensation": compensation}), torch.Generator().manual_seed(0)
+    image, leds = torch.rand(1, 3, 60, 100, generator=rng) ** 4, torch.rand(1, 15, generator=rng).requires_grad_()
     expected = mse(panel, image, leds)[0]
     value, gradient = pixel_error(panel, image, leds.detach())
     assert value == pytest.approx(expected.item(), rel=1e-5)

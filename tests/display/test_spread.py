@@ -56,10 +56,10 @@ PANELS = {
 
 @pytest.mark.parametrize("kind", PANELS)
 def test_every_operator_has_its_adjoint_and_sums_to_one(kind, tmp_path):
-    panel, dice = PANELS[kind](tmp_path), torch.Generator().manual_seed(0)
+    panel, rng = PANELS[kind](tmp_path), torch.Generator().manual_seed(0)
     moved = panel.spread.at(patch_corners(panel)), panel.spread.sketch(cell_centres(panel))
     for spread in (panel.spread, *moved):
-        leds, values = torch.rand(2, panel.led_count, generator=dice), torch.rand(2, *spread.shape, generator=dice)
+        leds, values = torch.rand(2, panel.led_count, generator=rng), torch.rand(2, *spread.shape, generator=rng)
         assert (spread(leds) * values).sum() == pytest.approx((leds * spread.adjoint(values)).sum().item(), rel=1e-4)
         np.testing.assert_allclose(spread(torch.ones_like(leds)), 1, atol=1e-5)
     led = np.array(panel.led_count // 2)

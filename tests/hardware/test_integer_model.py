@@ -5,8 +5,8 @@ import pytest
 import torch
 
 import ldnet
-from ldnet.data.hmi import hmi_screen
-from ldnet.export.hardware.model import IntegerPipeline
+from ldnet.content.hmi import hmi_screen
+from ldnet.hardware.model import IntegerPipeline
 
 FINE = {"lsf_tolerance": 0.004, "lsf_steps": 64}
 DRIVERS = [

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import ldnet
-from ldnet.export.hardware.budget import budget
-from ldnet.export.hardware.design import Design
-from ldnet.export.hardware.folder import check_hardware, export_hardware
+from ldnet.hardware.budget import budget
+from ldnet.hardware.design import Design
+from ldnet.hardware.folder import check_hardware, export_hardware
 
 
 def test_cluster216_fits_the_memory_and_time_of_the_thesis():

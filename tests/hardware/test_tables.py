@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import ldnet
-from ldnet.export.hardware.folder import PRODUCTS, export_hardware
-from ldnet.export.pq_tables import export_pq_tables
+from ldnet.hardware.folder import PRODUCTS, export_hardware
+from ldnet.hardware.pq_tables import export_pq_tables
 
 NAME = 'x */ "; $finish; // `define\n#error'
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import ldnet
-from ldnet.export.hardware.folder import export_hardware
-from ldnet.export.hardware.model import IntegerPipeline
-from ldnet.export.hardware.simulation import built, play
-from ldnet.export.hardware.synthesis import statistics
-from ldnet.export.hardware.tools import ToolError
-from ldnet.export.hardware.vectors import write_vectors
+from ldnet.hardware.folder import export_hardware
+from ldnet.hardware.model import IntegerPipeline
+from ldnet.hardware.simulation import built, play
+from ldnet.hardware.synthesis import statistics
+from ldnet.hardware.tools import ToolError
+from ldnet.hardware.vectors import write_vectors
 
 DRIVER = {"boost": 1.5, "min_duty": 0.02, "neighbour_ratio": [4, 6], "clusters": [[10, 11], [53, 44]], "failed": [22]}
 

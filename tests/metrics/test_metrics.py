@@ -4,19 +4,19 @@ import torch
 from skimage.metrics import structural_similarity
 from support import LINEAR, mse, screen, small
 
-from ldnet.data.patterns import checkerboard, window
+from ldnet.content.patterns import checkerboard, window
+from ldnet.metrics.evaluator import Evaluator
 from ldnet.metrics.flicker import FlickerMeter, RecoveryMeter
 from ldnet.metrics.halo import halo_scores
 from ldnet.metrics.hdr import pu21, pu21_psnr
-from ldnet.metrics.judge import Judge
 from ldnet.metrics.ssim import ssim
 from ldnet.metrics.summary import psnr, summarise
 
 
 def scores(panel, image, leds, **options):
-    judge = Judge(panel, **options)
-    target = judge.target(image)
-    return judge.score(target, judge.show(target, leds))
+    evaluator = Evaluator(panel, **options)
+    target = evaluator.target(image)
+    return evaluator.score(target, evaluator.show(target, leds))
 
 
 @pytest.mark.parametrize("shape", [(11, 11), (37, 90), (200, 13)])
@@ -42,8 +42,10 @@ def test_ssim_equals_scikit_image(shape, contrast):
 )
 def test_the_judge_sees_what_the_panel_shows(changes):
     panel, leds = small(**changes), torch.rand(1, 15, generator=torch.Generator().manual_seed(0)) ** 3
-    image, judge = screen(panel), Judge(panel)
-    np.testing.assert_allclose(judge.show(judge.target(image), leds).shown.signal, panel(image, leds)[0], atol=3e-5)
+    image, evaluator = screen(panel), Evaluator(panel)
+    np.testing.assert_allclose(
+        evaluator.show(evaluator.target(image), leds).shown.signal, panel(image, leds)[0], atol=3e-5
+    )
     assert scores(panel, image, leds)["mse"] == pytest.approx(mse(panel, image, leds).item(), rel=1e-4)
 
 

@@ -4,8 +4,8 @@ import torch
 from support import LINEAR, floors, frame_of, hard_images, screen, small
 
 import ldnet
-from ldnet.data.images import to_tensor
 from ldnet.dimmers.catalogue import methods
+from ldnet.io.images import to_tensor
 from ldnet.realtime import runtime
 from ldnet.realtime.compensation import compensator_for
 

@@ -13,16 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from ldnet.bench.contest import enter
-from ldnet.bench.dim import dim
+from ldnet.bench.methods import load_method
 from ldnet.bench.run import BenchSettings, bench
-from ldnet.data.hmi import hmi_screen
-from ldnet.data.images import fit_frame
-from ldnet.data.inputs import Movie, Still, Stream
-from ldnet.data.panels import load_panel
-from ldnet.dimmers.registry import Choice, load_dimmer
+from ldnet.content.hmi import hmi_screen
+from ldnet.content.inputs import Movie, Still, Stream
+from ldnet.dimmers.registry import load_dimmer
+from ldnet.dimmers.selection import MethodSpec
 from ldnet.display.panel import Panel
+from ldnet.io.images import fit_frame
+from ldnet.panels.build import load_panel
 from ldnet.realtime.pipeline import Pipeline
+from ldnet.simulate.dim import dim
 
 _SIZES = (720, 1920, 9, 24), (2160, 3840, 36, 64), (4320, 7680, 108, 216)
 
@@ -74,19 +75,19 @@ def _one_size(height: int, width: int, rows: int, columns: int, method: str) -> 
 
 def _one_count(command: str, count: int, settings: BenchSettings) -> None:
     panel = load_panel("zhou96")
-    entrant = enter(Choice("ssc", "ssc", {}), panel, sweep=False)
+    method = load_method(MethodSpec("ssc", "ssc", {}), panel, sweep=False)
     with tempfile.TemporaryDirectory() as out:
         if command == "bench":
             bench(
                 [Still(str(seed), "", "", partial(_screen, seed)) for seed in range(count)],
-                [entrant],
+                [method],
                 settings,
                 Path(out),
                 [],
             )
         else:
             stream = Stream((_screen(seed, panel) for seed in range(count)), 30, count)
-            dim(Movie("", "", "", lambda _: stream), entrant.dimmer, settings, Path(out))
+            dim(Movie("", "", "", lambda _: stream), method.dimmer, settings, Path(out))
 
 
 def _screen(seed: int, panel: Panel) -> np.ndarray:

@@ -14,15 +14,15 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ldnet.data import builtin
-from ldnet.data.hmi import hmi_clip
-from ldnet.data.images import read_image
-from ldnet.data.panels import load_panel
+from ldnet.content import builtin
+from ldnet.content.hmi import hmi_clip
 from ldnet.dimmers.registry import load_dimmer
 from ldnet.display.condenser import as_image
 from ldnet.display.panel import Panel
+from ldnet.io.images import read_image
 from ldnet.metrics.ssim import ssim
 from ldnet.networks.jo import JoArchitecture, JoNetwork
+from ldnet.panels.build import load_panel
 from ldnet.realtime.pipeline import Pipeline
 from ldnet.training.settings import TrainSettings
 
@@ -75,11 +75,11 @@ def solver() -> Pair:
 
 def training(ours: TrainSettings, baseline: TrainSettings) -> Pair:
     """Real runs on the built-in photos, from the end of the first epoch on. Filling the cache comes before that."""
-    from ldnet.training.run import LOG, train
+    from ldnet.training.run import LOG, run_training
 
     def per_image_ms(settings: TrainSettings) -> float:
         with tempfile.TemporaryDirectory() as out:
-            train(
+            run_training(
                 [str(builtin.builtin_photo(name)) for name in builtin.PHOTOS], load_panel("jo2020"), settings, Path(out)
             )
             first, *_, last = csv.DictReader(Path(out, LOG).read_text("utf-8").splitlines())

@@ -1,18 +1,19 @@
-from ldnet.base.runs import claim
-from ldnet.cli.choices import chosen_methods, chosen_panel, own_settings
+from ldnet.base.configs import own_settings
+from ldnet.base.output_folders import output_folder
+from ldnet.cli.choices import chosen_method, chosen_panel
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
-from ldnet.data.inputs import find_items
-from ldnet.lab.design.report import figure_table, sweep_table
-from ldnet.lab.design.run import PRODUCTS, DesignSettings, design
+from ldnet.content.inputs import find_items
+from ldnet.design.report import figure_table, sweep_table
+from ldnet.design.run import PRODUCTS, DesignSettings, design
 
 
 def execute(arguments: list[str]) -> list[str]:
     settings = resolve("design", arguments)
     own = own_settings(DesignSettings, settings)
     items = find_items(settings["paths"], own.fit, own.encoding)
-    (method,), panel = chosen_methods([settings["method"]], settings), chosen_panel(settings)
-    with claim("design", settings, PRODUCTS) as out:
+    method, panel = chosen_method(settings), chosen_panel(settings)
+    with output_folder("design", settings, PRODUCTS) as out:
         results = design(items, panel, method, own, out)
     print_table(*figure_table(results))
     print()

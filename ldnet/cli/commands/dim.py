@@ -1,23 +1,24 @@
+from ldnet.base.configs import own_settings
 from ldnet.base.errors import InputError
-from ldnet.base.runs import claim
-from ldnet.bench.columns import score_table
-from ldnet.bench.dim import PRODUCTS, dim
-from ldnet.bench.playback import Viewing
-from ldnet.cli.choices import chosen_methods, chosen_panel, own_settings
+from ldnet.base.output_folders import output_folder
+from ldnet.cli.choices import chosen_method, chosen_panel
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
-from ldnet.data.inputs import find_items
+from ldnet.content.inputs import find_items
+from ldnet.report.columns import score_table
+from ldnet.simulate.dim import PRODUCTS, dim
+from ldnet.simulate.playback import SimulationSettings
 
 
 def execute(arguments: list[str]) -> list[str]:
     settings = resolve("dim", arguments)
-    own = own_settings(Viewing, settings)
+    own = own_settings(SimulationSettings, settings)
     items = find_items(settings["paths"], own.fit, own.encoding, as_clips=True)
     if len(settings["paths"]) != 1 or len(items) != 1:
         raise InputError("dim takes one image, video or folder of frames. To score many images, use 'ldnet bench'.")
-    (choice,) = chosen_methods([settings["method"]], settings)
+    choice = chosen_method(settings)
     dimmer = choice.load(chosen_panel(settings))
-    with claim("dim", settings | {"resolved_options": dimmer.described()}, PRODUCTS) as out:
+    with output_folder("dim", settings | {"resolved_options": dimmer.described()}, PRODUCTS) as out:
         metrics = dim(items[0], dimmer, own, out)
     print_table(
         *score_table("Method", {choice.label: metrics}, ["psnr", "ssim", "power_saving", "luminance_floor", "flicker"])

@@ -1,13 +1,13 @@
 from ldnet.base.errors import InputError, unknown
 from ldnet.base.files import shipped
-from ldnet.data.panel_specs import presets, read_spec
-from ldnet.dimmers.catalogue import methods
+from ldnet.dimmers.catalogue import methods, shipped_methods
 from ldnet.networks.headers import shipped_checkpoints
+from ldnet.panels.files import presets, read_spec
 
 
 def execute(arguments: list[str]) -> list[str]:
     """With a name, print that preset or method's config, ready to copy."""
-    files = presets() | {name: shipped("configs") / "method" / f"{name}.yaml" for name in methods()}
+    files = presets() | {name: shipped("configs") / "method" / f"{name}.yaml" for name in shipped_methods()}
     for name in arguments:
         if name not in files:
             raise InputError(unknown("panel or method", name, files))

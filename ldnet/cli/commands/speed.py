@@ -4,13 +4,13 @@ from typing import Any, Literal
 import torch
 
 from ldnet.base.compiled import core_count
+from ldnet.base.configs import own_settings
 from ldnet.base.errors import InputError
 from ldnet.base.files import write_json
-from ldnet.base.runs import RESULTS_VERSION, claim
+from ldnet.base.output_folders import RESULTS_VERSION, output_folder
 from ldnet.base.schema import Section
 from ldnet.bench.run import BenchSettings
 from ldnet.bench.speed import growth, pairs
-from ldnet.cli.choices import own_settings
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
 from ldnet.training.settings import TrainSettings
@@ -30,7 +30,7 @@ def execute(arguments: list[str]) -> list[str]:
     timed = {"frame": pairs.frame, "solver": pairs.solver, "training": _training, "ssim": pairs.similarity}
     machine = {"cores": core_count(), "machine": platform.machine(), "torch": torch.__version__}
     results: dict[str, Any] = {"version": RESULTS_VERSION, **machine}
-    with claim("speed", settings, [_RESULTS]) as out:
+    with output_folder("speed", settings, [_RESULTS]) as out:
         if found := [measure() for name, measure in timed.items() if name in parts]:
             results["pairs"] = [pair._asdict() | {"ratio": pair.baseline_ms / pair.ours_ms} for pair in found]
             _show(

@@ -1,7 +1,7 @@
-from ldnet.base.runs import claim
-from ldnet.cli.choices import own_settings
+from ldnet.base.configs import own_settings
+from ldnet.base.output_folders import output_folder
 from ldnet.cli.settings import resolve
-from ldnet.lab.studies.run import PRODUCTS, StudySettings, check_study, finding_lines, run_study
+from ldnet.studies.run import PRODUCTS, StudySettings, check_study, finding_lines, run_study
 
 
 def execute(arguments: list[str]) -> list[str]:
@@ -9,7 +9,7 @@ def execute(arguments: list[str]) -> list[str]:
     own = own_settings(StudySettings, settings)
     name, *paths = settings["paths"] or [""]
     check_study(name, own)
-    with claim("study", settings, PRODUCTS) as out:
+    with output_folder("study", settings, PRODUCTS) as out:
         study, skipped = run_study(name, paths, own, out)
     print(*finding_lines(study), f"Report: {out / 'report.html'}", sep="\n")
     return skipped

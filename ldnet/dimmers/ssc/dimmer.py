@@ -8,16 +8,16 @@ from pydantic import Field
 from torch import Tensor
 
 from ldnet.base.schema import NonNegative, Positive, Share
+from ldnet.constraints.limits import LimitOptions
 from ldnet.dimmers.base import Dimmer
-from ldnet.dimmers.limits import LimitOptions
 from ldnet.dimmers.ssc.cover import cover
 from ldnet.dimmers.ssc.orders import Order
 from ldnet.dimmers.ssc.plan import Plan, make_plan
-from ldnet.dimmers.statistics import gray_plane, light_of, moments
 from ldnet.display.condenser import Frames, PeakCondenser, arrays_of, cell_centres, cell_edges
 from ldnet.display.driver import Driver
 from ldnet.display.layout import Layout
 from ldnet.display.panel import Panel
+from ldnet.display.statistics import gray_plane, light_of, moments
 
 Few = Annotated[int, Field(ge=1, le=1024)]
 
@@ -40,6 +40,7 @@ class SscOptions(LimitOptions):
 
 class Ssc(Dimmer):
     Options = SscOptions
+    reads_uint8 = True
 
     def __init__(self, name: str, panel: Panel, options: SscOptions) -> None:
         super().__init__(name, panel, options)

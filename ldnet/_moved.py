@@ -1,0 +1,99 @@
+"""Imports and names of earlier releases, forwarded to where they live now. Nothing in ldnet uses them."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+_MODULES = {  # a package stands for all below it, and the longest match counts
+    "base.runs": "base.output_folders",
+    "bench.columns": "report.columns",
+    "bench.contest": "bench.methods",
+    "bench.dim": "simulate.dim",
+    "bench.journal": "bench.score_log",
+    "bench.page": "report.page",
+    "bench.pictures": "report.pictures",
+    "bench.playback": "simulate.playback",
+    "data": "io",
+    "data.builtin": "content.builtin",
+    "data.hmi": "content.hmi",
+    "data.hmi.dice": "content.hmi.rng",
+    "data.inputs": "content.inputs",
+    "data.panel_specs": "panels.files",
+    "data.panels": "panels.build",
+    "data.patterns": "content.patterns",
+    "dimmers.least_power": "constraints.least_power",
+    "dimmers.limits": "constraints.limits",
+    "dimmers.statistics": "display.statistics",
+    "dimmers.temporal": "constraints.temporal",
+    "display.constants": "display.buffers",
+    "display.guard": "constraints.guard",
+    "export.graphs": "networks.graphs",
+    "export.hardware": "hardware",
+    "export.pq_tables": "hardware.pq_tables",
+    "lab": "studies",
+    "lab.calibration": "calibration",
+    "lab.design": "design",
+    "lab.fitting": "panels.lsf_fit",
+    "lab.studies": "studies",
+    "lab.trials": "bench.trials",
+    "metrics.judge": "metrics.evaluator",
+    "networks.sensors": "networks.features",
+    "training.keeper": "training.callbacks",
+}
+_NAMES = {
+    "Constants": "BufferModule",
+    "Dice": "Rng",
+    "Entrant": "BenchMethod",
+    "Journal": "ScoreLog",
+    "Judge": "Evaluator",
+    "Keeper": "CheckpointCallback",
+    "Outcome": "Displayed",
+    "Sensors": "Features",
+    "Viewing": "SimulationSettings",
+    "claim": "output_folder",
+    "enter": "load_method",
+    "integer_twins": "integer_methods",
+}
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        old = max((key for key in _MODULES if f"{name}.".startswith(f"ldnet.{key}.")), key=len, default=None)
+        new = old and name.replace(old, _MODULES[old], 1)
+        return ModuleSpec(name, self, origin=new, is_package=True) if new and find_spec(new) else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__ and module.__spec__.origin
+        home = import_module(module.__spec__.origin)
+
+        def forwarded(name: str) -> Any:
+            return getattr(home, name if hasattr(home, name) else _NAMES.get(name, name))
+
+        vars(module).update({key: value for key, value in vars(home).items() if not key.startswith("_")})
+        vars(module)["__getattr__"] = forwarded
+
+
+class FormerDimmerMethods:
+    """`Dimmer.tone_map` under its earlier name, to call and to override."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        if "retouch" in vars(cls):
+            cls.tone_map = vars(cls)["retouch"]  # type: ignore[attr-defined]
+        super().__init_subclass__(**keywords)
+
+    def retouch(self, frames: Any) -> Any:
+        tone_maps = (vars(each)["tone_map"] for each in type(self).__mro__ if _has_own_tone_map(each))
+        return next(tone_maps)(self, frames)
+
+
+def _has_own_tone_map(kind: type) -> bool:
+    return "tone_map" in vars(kind) and "retouch" not in vars(kind)
+
+
+def install() -> None:
+    if not any(isinstance(finder, _Forwarder) for finder in sys.meta_path):
+        sys.meta_path.append(_Forwarder())

@@ -1,0 +1,96 @@
+"""A command's output folder: its settings, and the rule that earlier results are never overwritten unasked."""
+
+import os
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ldnet.base.errors import InputError
+from ldnet.base.yaml_files import parse_yaml, write_yaml
+
+RESULTS_VERSION = 1
+
+_NOT_PART_OF_THE_RESULT = {"out", "overwrite", "resume", "progress"}
+_GROWING_SECTIONS = {"data", "goals", "optimiser", "resolved_options"}
+
+
+@contextmanager
+def output_folder(
+    command: str, settings: Mapping[str, Any], products: Collection[str], free: Collection[str] = ()
+) -> Iterator[Path]:
+    """Yield the folder `settings["out"]`, ready for the files and folders named in `products`.
+
+    Without `out`, it is a new folder in `runs/`. What an unfinished run with the same settings left there is kept, so
+    that the command can go on from it. With `resume`, that holds for a finished run too, and the settings in `free`
+    may differ.
+    """
+    settings = _recorded({**settings, "out": settings["out"] or fresh_folder(command)})
+    out = Path(settings["out"]).expanduser()
+    record, marker = out / f"{command}-settings.yaml", out / f".{command}-unfinished"
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file, but out= names a folder.")
+    present = [out / name for name in products if (out / name).exists()]
+    if present and settings.get("overwrite"):
+        _clear([path for path in present if path.is_file()], settings)
+    elif present:
+        if not record.is_file() or not (marker.exists() or settings.get("resume")):
+            raise InputError(f"{present[0]}: exists already. Choose another out=, or pass overwrite=true.")
+        earlier = parse_yaml(record.read_text("utf-8"), record)
+        ignored = _NOT_PART_OF_THE_RESULT | set(free if settings.get("resume") else ())
+        if changed := [key for key in settings if key not in ignored and _differs(key, earlier, settings)]:
+            raise InputError(
+                f"{out}: holds a run with another '{changed[0]}'. To go on with it use the settings in {record.name}; "
+                "or else choose another out=, or pass overwrite=true."
+            )
+    out.mkdir(parents=True, exist_ok=True)
+    marker.touch()
+    write_yaml(record, {"version": RESULTS_VERSION, **settings})
+    yield out
+    marker.unlink(missing_ok=True)
+
+
+def fresh_folder(command: str) -> str:
+    """A name in `runs/` that is not taken."""
+    stem = f"{command}-{datetime.now():%Y%m%d-%H%M%S}"
+    names = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return str(next(name for name in names if not name.exists()))
+
+
+def _recorded(value: Any) -> Any:
+    """Plain values; an object, such as a mask array, stands as its type."""
+    if isinstance(value, Mapping):
+        return {str(key): _recorded(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_recorded(each) for each in value]
+    return value if value is None or type(value) in (str, int, float, bool) else f"<{type(value).__name__}>"
+
+
+def _differs(key: str, earlier: Mapping[str, Any], settings: Mapping[str, Any], *, growing: bool = False) -> bool:
+    """A setting that the earlier run's release did not have is no difference."""
+    if key not in earlier:
+        return False
+    old, new = earlier[key], settings[key]
+    if (growing or key in _GROWING_SECTIONS) and isinstance(old, Mapping) and isinstance(new, Mapping):
+        return any(name not in new or _differs(name, old, new, growing=True) for name in old)
+    return bool(old != new)
+
+
+def _clear(files: list[Path], settings: Mapping[str, Any]) -> None:
+    """Folders stay, since they may hold the user's own files, and so does anything that this run reads."""
+    read = {os.path.realpath(text) for text in _texts(settings) if os.path.lexists(text)}
+    for file in files:
+        if os.path.realpath(file) in read:
+            raise InputError(f"{file}: is an input of this run, and would be overwritten. Choose another out=.")
+    for file in files:
+        file.unlink()
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | Mapping):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(each)

@@ -1,0 +1,87 @@
+"""`benchmark`: from a user's paths, panel and methods to a run."""
+
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ldnet.base.configs import job_settings, own_settings, path_list
+from ldnet.base.files import PathLike
+from ldnet.base.output_folders import output_folder
+from ldnet.base.progress import note
+from ldnet.bench.methods import integer_methods, load_method
+from ldnet.bench.run import PRODUCTS, BenchmarkResult, BenchSettings, bench
+from ldnet.content.inputs import Still, find_items
+from ldnet.dimmers.catalogue import option_names, shipped_methods
+from ldnet.dimmers.selection import Selection, select_methods
+from ldnet.display.panel import Panel
+from ldnet.networks.checkpoints import shipped_for
+from ldnet.panels.build import as_panel, panel_settings
+
+
+def benchmark(
+    paths: PathLike | Iterable[PathLike] = (),
+    panel: Panel | PathLike = "cluster216",
+    methods: Selection | None = None,
+    *,
+    out: PathLike | None = None,
+    **settings: Any,
+) -> BenchmarkResult:
+    """Run every method on every input, and score what the panel shows.
+
+    Args:
+        paths: Images, videos and folders of them. With none, the built-in set.
+        panel: From `load_panel`, or what that takes.
+        methods: A list of what `load_dimmer` takes, or a mapping from labels to the same. None takes ldnet's own.
+        out: A folder for `results.csv`, `summary.json` and `report.html`. Without one, nothing is kept. An unfinished
+            run there goes on, but the scores of your own modules are never reused.
+        **settings: Those of `ldnet bench --help`, such as `sweep=False`; an option for every method that has it, such
+            as `floor=0.8`; or `options={"ssc": {"raisable": 3}}` for one.
+
+    Returns:
+        `rows`, a dict for each input and method as in `results.csv`; `summary`, as in `summary.json`; and `out`.
+
+    Example:
+        >>> import ldnet
+        >>> result = ldnet.benchmark("builtin:candle", "zhou24", ["full", "max"], sweep=False, progress=False)
+        >>> [(row["method"], row["power_saving"] > 0.5) for row in result.rows]
+        [('full', False), ('max', True)]
+    """
+    values = job_settings("bench", settings, also={"options", "panel_changes", *option_names()})
+    options = values.pop("options", {})
+    if shared := {key: values.pop(key) for key in option_names() if key in values}:
+        options["all"] = options.get("all", {}) | shared
+    own, inputs = own_settings(BenchSettings, values), path_list(paths)
+    items = find_items(inputs, own.fit, own.encoding, as_clips=own.as_clips)
+    built = as_panel(panel, values.get("panel_changes"))
+    left_out: list[str] = []
+    if methods is None:
+        methods, left_out = _default_methods(built, options)
+    specs = select_methods(methods, options)
+    sweep = own.sweep and any(isinstance(item, Still) for item in items)
+    loaded = [load_method(spec, built, sweep=sweep) for spec in specs]
+    if own.integer or own.hardware:
+        loaded += integer_methods(loaded, own.hardware)
+    for line in left_out:
+        note(line)
+    if out is None:
+        with tempfile.TemporaryDirectory() as folder:
+            return bench(items, loaded, own, Path(folder), left_out, report=False)._replace(out=None)
+    record = values | panel_settings(panel, built) | {"paths": inputs, "options": options, "out": str(out)}
+    record["methods"] = [str(spec.method) if spec.kind else spec.label for spec in specs]
+    record["resolved_options"] = {each.label: each.dimmer.described() for each in loaded}
+    with output_folder("bench", record, PRODUCTS, free=["paths"]) as destination:
+        return bench(items, loaded, own, destination, left_out, reuse=all(spec.is_shipped for spec in specs))
+
+
+def _default_methods(panel: Panel, options: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """Those that can run on the panel, and why the others cannot."""
+    untrained = [
+        name
+        for name, method in shipped_methods().items()
+        if "checkpoint" in method.options
+        and not {"checkpoint", "other_panel"} & {*options.get(name, ()), *options.get("all", ())}
+        and not shipped_for(name, panel)
+    ]
+    reasons = [f"{name} is left out: no shipped checkpoint was trained for panel '{panel.name}'." for name in untrained]
+    return [name for name in shipped_methods() if name not in untrained], reasons

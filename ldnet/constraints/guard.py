@@ -1,0 +1,111 @@
+"""The guard: raises any duties until every lit pixel gets its share of light.
+
+Within a patch the backlight is bilinear, so no pixel is darker than the patch's darkest corner. The guard therefore
+asks of each corner what the brightest pixel of the patches around it needs. A few local rounds raise the LEDs that
+serve the starved corners best. The last step moves all LEDs towards full by the least share that closes what is left.
+The backlight is linear in the duties, so that step cannot fail, and the floor holds by construction.
+"""
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from ldnet.display.buffers import BufferModule
+from ldnet.display.condenser import patch_corners
+from ldnet.display.panel import Panel, has_values
+from ldnet.display.precision import full_precision
+from ldnet.display.transfer import LIT
+
+MARGIN = 4e-6  # covers float32 rounding between here and the pixels
+_REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
+
+
+def floor_light(light: Tensor, floor: Tensor | float) -> Tensor:
+    """What the floor asks for pixels whose brightest sub-pixel has `light`."""
+    return light * floor * (light >= LIT * (1 - 1e-5))
+
+
+def held_to(asked: Tensor, most: Tensor) -> Tensor:
+    """The light asked for with a margin for rounding, as far as the LEDs can give it; −1 where none is asked."""
+    padded = torch.minimum(torch.where(asked > 0, asked + MARGIN, -1), most - MARGIN / 4)
+    return torch.where(asked > most + MARGIN, most * _REACH, padded)
+
+
+class Guard(BufferModule):
+    def __init__(self, panel: Panel) -> None:
+        super().__init__()
+        self.transfer, self.driver = panel.transfer, panel.driver
+        self.spread = panel.spread.at(patch_corners(panel)).to(panel.leakage.device)
+        self.sketch = panel.spread.sketch(patch_corners(panel)).to(panel.leakage.device)
+        self.most = self.constant(self.light(self.driver.upper[None])[0])
+
+    @full_precision
+    def light(self, leds: Tensor) -> Tensor:
+        """(N, y, x) backlight at the patch corners."""
+        return self.spread(leds) if self.driver.boost == 1 else self.spread(leds * self.driver.boost)
+
+    def asked(self, peaks: Tensor, floor: Tensor | float) -> Tensor:
+        """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
+        light = self.transfer.most_light(peaks).clamp_max(1)
+        needs = functional.pad(floor_light(light, floor), (1, 1, 1, 1))
+        rows = torch.maximum(needs[:, 1:], needs[:, :-1])
+        return torch.maximum(rows[:, :, 1:], rows[:, :, :-1])
+
+    def out_of_reach(self, asked: Tensor) -> Tensor:
+        return asked > self.most + MARGIN
+
+    def targets(self, asked: Tensor) -> Tensor:
+        return held_to(asked, self.most)
+
+    @full_precision
+    def forward(self, leds: Tensor, targets: Tensor, rounds: int) -> Tensor:
+        """Duties at or above `leds` that meet `targets` and the driver's limits.
+
+        The work is fixed, which suits a graph and duties that are nearly right.
+        """
+        leds = self.driver.limit(leds)
+        for _ in range(rounds):
+            leds = self._raised(leds, (targets - self.light(leds)).relu(), 1.1, self.driver.upper)
+        return self._closed(leds, targets, self.light(leds), self.driver.upper, self.most)
+
+    @full_precision
+    def enforce(self, leds: Tensor, targets: Tensor) -> Tensor:
+        """Like `forward`, for duties that may be far off: rounds that close part of the gap waste less power."""
+        leds = self.driver.limit(leds)
+        light = self.light(leds)
+        for pace in [0.35] * 10 + [1.1] * 6:
+            lack = (targets - light).relu()
+            if has_values(lack) and lack.amax() < MARGIN / 2:
+                return self.driver.limit(leds)
+            leds = self._raised(leds, lack, pace, self.driver.upper)
+            light = self.light(leds)
+        return self._closed(leds, targets, light, self.driver.upper, self.most)
+
+    @full_precision
+    def enforce_below(self, leds: Tensor, targets: Tensor, safe: Tensor, rounds: int = 2) -> Tensor:
+        """Like `forward`, but no LED rises above `safe`, which are duties known to meet `targets`."""
+        leds = self.driver.limit(leds)
+        ceiling = torch.maximum(leds, safe)
+        light = self.light(leds)
+        for _ in range(rounds):
+            lack = (targets - light).relu()
+            if has_values(lack) and lack.amax() < MARGIN / 2:
+                return self.driver.limit(leds)
+            leds = self._raised(leds, lack, 1.1, ceiling)
+            light = self.light(leds)
+        return self._closed(leds, targets - MARGIN / 2, light, ceiling, self.light(ceiling))
+
+    def _closed(self, leds: Tensor, targets: Tensor, light: Tensor, ceiling: Tensor, most: Tensor) -> Tensor:
+        share = ((targets - light).relu() / (most - light).clamp_min(MARGIN / 4)).amax((1, 2))[:, None]
+        return self.driver.limit(leds + share.clamp_max(1) * (ceiling - leds))
+
+    def _raised(self, leds: Tensor, lack: Tensor, pace: float, ceiling: Tensor) -> Tensor:
+        """Prefer the LEDs with most influence on what lacks, and size each one's rise by the corners that it serves."""
+        worst = lack.amax((1, 2), keepdim=True).clamp_min(MARGIN)
+        lack = lack / worst
+        weight = lack * lack
+        pull = self.sketch.adjoint(weight).clamp_min(1e-9)
+        shape = pull * pull.sqrt() * ((ceiling - leds) * 50).clamp(0, 1)
+        gain = self.sketch(shape * self.driver.boost).clamp_min(1e-9)
+        rise = pace * worst[:, 0] * shape * self.sketch.adjoint(weight * lack / gain).relu() / pull
+        return self.driver.coupled(torch.minimum(leds + rise, ceiling))

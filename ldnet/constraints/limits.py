@@ -1,0 +1,111 @@
+"""The luminance floor, its mask and the power cap, applied to any method's duties."""
+
+import os
+import warnings
+from typing import Annotated, Any
+
+import numpy as np
+import torch
+from pydantic import Field
+from torch import Tensor
+
+from ldnet.base.errors import InputError, LimitWarning
+from ldnet.base.schema import Section, Share
+from ldnet.constraints.guard import Guard
+from ldnet.constraints.least_power import LeastPower
+from ldnet.display.buffers import BufferModule
+from ldnet.display.condenser import Frames, arrays_of, patch_condenser
+from ldnet.display.panel import Panel
+from ldnet.io.images import read_image
+
+
+class LimitOptions(Section):
+    """The options of every method."""
+
+    floor: Share = 0.0
+    mask: Any = None
+    """An image file or an (H, W) array, white where `mask_floor` holds."""
+    mask_floor: Share = 0.95
+    max_power: Annotated[float, Field(gt=0)] | None = None
+    temporal: bool = False
+    """Whether `Pipeline` smooths the duties over time."""
+    instant_rise: bool = False
+    """Whether it then smooths only those that fall."""
+
+
+class Limits(BufferModule):
+    def __init__(self, panel: Panel, options: LimitOptions) -> None:
+        super().__init__()
+        self.panel, self.max_power, self.instant_rise = panel, options.max_power, options.instant_rise
+        self.has_floor = options.floor > 0 or options.mask is not None
+        self.pixel_floor = torch.tensor(options.floor)
+        if options.mask is not None:
+            self.pixel_floor = options.floor + _mask(options.mask, panel) * max(options.mask_floor - options.floor, 0)
+        if self.has_floor:
+            self.peaks, self.guard = patch_condenser(panel), Guard(panel)
+            floor = self.pixel_floor
+            self.floor = self.constant(self.peaks(floor[None, None]) if floor.ndim else floor)
+            self._reaches_all = not self.guard.out_of_reach(torch.full_like(self.guard.most, floor.max().item())).any()
+
+    def targets(self, frames: Frames) -> Tensor | None:
+        """(N, y, x) light that the guard's corners need, or None without a floor."""
+        if not self.has_floor:
+            return None
+        asked = self.guard.asked(self.peaks(frames).detach().to(self.floor), self.floor)
+        if not self._reaches_all and self.guard.out_of_reach(asked).any():
+            _warn(
+                "the floor is out of reach on part of this frame: failed LEDs or the duty limit leave too little light."
+            )
+        return self.guard.targets(asked)
+
+    def forward(self, leds: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
+        leds = self.panel.driver.limit(leds) if targets is None else self.guard.enforce(leds, targets)
+        return self.capped(leds, frames, targets)
+
+    def restored(self, filtered: Tensor, unfiltered: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
+        """Bring duties that a filter has held back within the limits again, which `unfiltered` meets."""
+        if self.instant_rise:
+            leds = self.panel.driver.limit(torch.maximum(filtered, unfiltered))
+        else:
+            leds = (
+                self.panel.driver.limit(filtered)
+                if targets is None
+                else self.guard.enforce_below(filtered, targets, unfiltered)
+            )
+        return self.capped(leds, frames, targets)
+
+    def capped(self, leds: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
+        """Blend duties that keep the floor with the cheapest ones that do. Light is linear, so the blend keeps it."""
+        driver = self.panel.driver
+        if self.max_power is None or not (over := driver.power(leds) > self.max_power + 1e-6).any():
+            return leds
+        cap = self.max_power - (driver.boost / driver.steps if driver.steps else 0)  # duties round up to a PWM step
+        least = driver.limit(torch.zeros_like(leds))
+        if targets is not None:
+            least = self.guard.enforce(least, targets)
+            for index in (over & (driver.power(least) > cap)).nonzero().flatten().tolist():
+                least[index] = LeastPower(self.panel)(arrays_of(frames)[index], self.pixel_floor)
+        if (driver.power(least)[over] > self.max_power + 1e-6).any():
+            _warn(self.conflict())
+        share = ((cap - driver.power(least)) / (driver.power(leds) - driver.power(least)).clamp_min(1e-9)).clamp(0, 1)
+        return torch.where(over[:, None], driver.limit(torch.lerp(least, leds, share[:, None])), leds)
+
+    def conflict(self) -> str:
+        cause = "the floor" if self.has_floor else "the driver's minimum duty"
+        return f"{cause} and the cap max_power={self.max_power:g} conflict on this frame; {cause} is kept."
+
+
+def _mask(mask: Any, panel: Panel) -> Tensor:
+    if isinstance(mask, str | os.PathLike):
+        stored = read_image(mask).amax(0)
+        if stored.shape == (panel.height, panel.width):
+            return stored
+        return torch.nn.functional.adaptive_max_pool2d(stored[None], (panel.height, panel.width))[0]
+    if not isinstance(mask, Tensor | np.ndarray) or mask.shape[-2:] != (panel.height, panel.width):
+        raise InputError(f"mask must be an image file, or an array of shape ({panel.height}, {panel.width}).")
+    values = torch.as_tensor(mask).detach().to("cpu", torch.float32).reshape(-1, panel.height, panel.width)
+    return values.amax(0).nan_to_num().clamp(0, 1)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, LimitWarning, stacklevel=2)

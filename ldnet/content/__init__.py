@@ -1,0 +1,1 @@
+"""What methods run on: users' inputs, generated screens, test patterns and the built-in set."""

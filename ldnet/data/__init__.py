@@ -1,1 +1,0 @@
-"""Readers for users' files, the HMI generator and test patterns."""

@@ -1,0 +1,33 @@
+"""Keeping the physics in full precision while a network runs under autocast."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import torch
+
+P = ParamSpec("P")
+R = TypeVar("R")
+_DEVICES = "cpu", "cuda", "mps", "xpu"
+
+
+@contextmanager
+def without_autocast() -> Iterator[None]:
+    with ExitStack() as stack:
+        for device in filter(torch.is_autocast_enabled, _DEVICES):
+            stack.enter_context(torch.autocast(device, enabled=False))
+        yield
+
+
+def full_precision(function: Callable[P, R]) -> Callable[P, R]:
+    """Run `function` with autocast off. In bfloat16 the backlight would be off by a code or more."""
+
+    @wraps(function)
+    def wrapped(*arguments: P.args, **keywords: P.kwargs) -> R:
+        if not any(map(torch.is_autocast_enabled, _DEVICES)):
+            return function(*arguments, **keywords)
+        with without_autocast():
+            return function(*arguments, **keywords)
+
+    return wrapped

@@ -1,0 +1,65 @@
+"""The folder that an FPGA engineer builds from and verifies against."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ldnet.content.hmi import hmi_screen
+from ldnet.dimmers.base import Dimmer
+from ldnet.display.panel import Panel
+from ldnet.hardware.budget import budget
+from ldnet.hardware.design import Design
+from ldnet.hardware.memory_files import write_tables
+from ldnet.hardware.model import IntegerPipeline
+from ldnet.hardware.simulation import simulate_export
+from ldnet.hardware.sources import README, write_sources
+from ldnet.hardware.synthesis import synthesize_export
+from ldnet.hardware.tools import check_tools
+from ldnet.hardware.vectors import write_vectors
+
+PRODUCTS = "tables", "rtl", "testbench", "vectors", README
+"""What an export puts into its folder."""
+
+
+def check_hardware(panel: Panel, dimmer: Dimmer, options: Mapping[str, Any]) -> None:
+    """Raise `InputError`, with the reason, if the hardware cannot serve this panel, method or word length."""
+    Design(panel, dimmer, options)
+
+
+def export_hardware(
+    panel: Panel,
+    dimmer: Dimmer,
+    out: Path,
+    options: Mapping[str, Any],
+    frames: Sequence[np.ndarray],
+    *,
+    simulate: bool,
+    synthesize: bool,
+) -> dict[str, Any]:
+    """Write tables, Verilog and test vectors below `out`, and return the manifest's section, with paths from there.
+
+    `frames` are uint8 (H, W, 3); generated screens stand in if there are none.
+    """
+    pipeline = IntegerPipeline(panel, dimmer, options)
+    design = pipeline.design
+    check_tools(simulate=simulate, synthesize=synthesize)
+    frames = frames if len(frames) else [hmi_screen(seed, panel.height, panel.width) for seed in range(2)]
+    stimuli = [(frame, pipeline.port_codes(frame)) for frame in frames]
+
+    section = {
+        "options": design.options.model_dump() | {"output_bits": design.output_bits, "pwm_bits": design.pwm.bits},
+        "duties_from": "ssc" if design.ssc else "port",
+        "pwm_code_of_duty_1": design.pwm.steps,
+        "lsf": {"models": design.store.model_count, "taps": list(design.store.taps), "error": design.store.error},
+        "budget": budget(design),
+        "tables": write_tables(design.tables, out, "tables"),
+        "sources": write_sources(design, out),
+        "vectors": write_vectors(pipeline, stimuli, out),
+    }
+    if simulate:
+        section["simulation"] = simulate_export(out)
+    if synthesize:
+        section["synthesis"] = synthesize_export(out)
+    return section

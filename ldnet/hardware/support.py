@@ -1,0 +1,55 @@
+"""What a panel or a method may ask for that this hardware does not do."""
+
+from collections.abc import Iterator
+
+from ldnet.base.errors import InputError
+from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.ssc.dimmer import Ssc, SscOptions
+from ldnet.display.panel import Panel
+
+
+def unsupported(reason: str) -> InputError:
+    return InputError(f"hardware: {reason}")
+
+
+def check_support(panel: Panel, dimmer: Dimmer) -> None:
+    reasons = list(_of_panel(panel))
+    if isinstance(dimmer, Ssc):
+        reasons += _of_ssc(dimmer.options, panel)
+    if getattr(dimmer.options, "soft_clip", False):
+        reasons.append("there is no tone curve that follows the frame. Set the method's soft_clip=false.")
+    if reasons:
+        raise unsupported(" Also, ".join(reasons))
+
+
+def agreed_bits(key: str, asked: int | None, panel_key: str, of_panel: int | None, default: int) -> int:
+    """A word length that both the settings and the panel file can give."""
+    if asked and of_panel and asked != of_panel:
+        raise unsupported(f"{key}={asked} contradicts the panel's {panel_key}={of_panel}. Leave one of them out.")
+    return asked or of_panel or default
+
+
+def _of_panel(panel: Panel) -> Iterator[str]:
+    if panel.grid is None:
+        yield "the LSF store needs LEDs in rows and columns. Give 'leds.rows' and 'leds.columns'."
+    if panel.is_hdr:
+        yield "pixels enter with 8 bits, too few for a panel with the PQ curve."
+    if panel.leakage.ndim and panel.spec.compensation == "leakage_aware":
+        yield "there is no memory for a map of leakage. Give one 'leakage', or 'compensation: plain'."
+
+
+def _of_ssc(options: SscOptions, panel: Panel) -> Iterator[str]:
+    lacking = {
+        f"condenser={options.condenser}": options.condenser != "max",
+        "corner_strength": options.corner_strength > 0,
+        "compensate_failed=false": not options.compensate_failed and bool(panel.spec.driver.failed),
+        "floor": options.floor > 0,
+        "mask": options.mask is not None,
+        "max_power": options.max_power is not None,
+        "temporal": options.temporal,
+    }
+    if asked := [option for option, is_set in lacking.items() if is_set]:
+        yield (
+            f"the SSC optimiser has no {', '.join(asked)}. Leave that out, "
+            "or take another method, whose duties enter through the duty port."
+        )

@@ -1,0 +1,32 @@
+"""Image file formats. Each module decodes one to a `Raster`, checking its size before memory is taken."""
+
+from importlib import import_module
+from pathlib import Path
+
+from ldnet.base.files import existing_file
+from ldnet.base.limits import MAX_PIXELS
+from ldnet.io._formats.raster import Raster, decoding
+
+_MAX_BYTES = 32 * MAX_PIXELS  # uncompressed RGBA in double precision
+_SIGNATURES = {
+    "png": (b"\x89PNG",),
+    "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    "exr": (b"v/1\x01",),
+    "radiance": (b"#?RADIANCE", b"#?RGBE"),
+    "netpbm": tuple(b"P%d%c" % (kind, space) for kind in (2, 3, 5, 6) for space in b" \t\r\n"),
+}
+
+
+def lossless_format(file: Path) -> str | None:
+    """The format of `file`, told from its first bytes, if it is one that can hold a measurement."""
+    with file.open("rb") as stream:
+        start = stream.read(16)
+    return next((name for name, signatures in _SIGNATURES.items() if start.startswith(signatures)), None)
+
+
+def read_raster(path: Path) -> Raster:
+    """Decode an image file, whatever its extension."""
+    file = existing_file(path, _MAX_BYTES)
+    decoder = import_module(f"{__name__}.{lossless_format(file) or 'common'}")
+    with decoding(file):
+        return decoder.decode(file)

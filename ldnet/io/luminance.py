@@ -1,0 +1,141 @@
+"""Luminance maps from measuring cameras, spreadsheets and numerical tools."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ldnet.base.errors import InputError, unknown
+from ldnet.base.files import PathLike, existing_file
+from ldnet.base.limits import check_size
+from ldnet.io._formats import lossless_format, read_raster
+from ldnet.io._formats.raster import decoding, upright
+from ldnet.io._grids import parse_grid
+from ldnet.io._sheets import read_sheet
+from ldnet.io.colour import BT709, rgb_to_xyz
+
+_HEAD_BYTES = 2**16
+_MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+")
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A luminance map in the file's own units."""
+
+    values: np.ndarray  # float64 (H, W)
+    saturation: float | None = None  # the largest value that an integer format can hold
+    clipped: np.ndarray | None = None  # bool (H, W): where any channel is at that value
+
+
+def read_luminance(path: PathLike, variable: str | None = None) -> np.ndarray:
+    """Read a luminance map as float64 (H, W), in the file's own units.
+
+    Args:
+        path: Delimited text, xlsx, TIFF, PNG, PGM, EXR, NPY, MAT or an LMK file.
+        variable: Picks one of several MAT variables or worksheets.
+
+    Example:
+        >>> import ldnet, pathlib
+        >>> _ = pathlib.Path("map.csv").write_text("1,5;2,5\\n3,5;4,5\\n")
+        >>> ldnet.read_luminance("map.csv").tolist()
+        [[1.5, 2.5], [3.5, 4.5]]
+    """
+    return read_measurement(path, variable).values
+
+
+def read_measurement(path: PathLike, variable: str | None = None) -> Measurement:
+    """Like `read_luminance`, with the level at which the file's format saturates."""
+    file = existing_file(path)
+    with file.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES)
+    if lossless_format(file):
+        return _from_image(file)
+    if head.startswith((b"\xff\xd8\xff", b"RIFF", b"GIF8")) or file.suffix.lower() == ".bmp":
+        raise InputError(f"{file}: this format holds pictures, not linear luminance. Export a 16-bit or float TIFF.")
+    with decoding(file):
+        if head.startswith(b"\x93NUMPY"):
+            return _from_array(file, np.load(file, mmap_mode="r", allow_pickle=False))
+        if file.suffix.lower() == ".mat" or re.match(rb"MATLAB \d\.\d MAT-file", head):
+            return _from_array(file, _matlab_array(file, head, variable))
+        if b"Typ=Pic98" in head and b"\0" in head:
+            return _from_array(file, _lmk_array(file, head))
+    return _from_array(file, parse_grid(read_sheet(file, variable)))
+
+
+def _from_image(file: Path) -> Measurement:
+    """The samples as stored, with no transfer curve or profile; colours are weighed to luminance."""
+    raster = read_raster(file)
+    samples = upright(raster.samples, raster.orientation)
+    if samples.shape[2] == 4:
+        raise InputError(f"{file}: CMYK is no luminance map. Export a grey 16-bit or float TIFF.")
+    is_grey = (samples == samples[..., :1]).all()
+    values = samples[..., 0] if is_grey else samples @ rgb_to_xyz(raster.chromaticities or BT709)[1]
+    clipped = None if raster.full_scale is None else samples.max(axis=2) >= raster.full_scale
+    return Measurement(_finite(file, values), raster.full_scale, clipped)
+
+
+def _from_array(file: Path, array: np.ndarray) -> Measurement:
+    array = array.squeeze() if array.ndim > 2 else array
+    _check_shape(file, array.shape)
+    if array.dtype.kind not in "uif":
+        raise InputError(f"{file}: holds {array.dtype}, not real numbers. Save the map as floats.")
+    if array.dtype.kind == "f":
+        return Measurement(_finite(file, array))
+    values, saturation = _finite(file, array), np.iinfo(array.dtype).max
+    return Measurement(values, saturation, values >= saturation)
+
+
+def _check_shape(file: Path, shape: tuple[int, ...]) -> None:
+    if len(shape) != 2:
+        raise InputError(f"{file}: holds an array of shape {shape}. Save one map of rows by columns.")
+    check_size(file, *shape)
+
+
+def _finite(file: Path, array: np.ndarray) -> np.ndarray:
+    values = np.array(array, np.float64, order="C")
+    faulty = ~np.isfinite(values)
+    if faulty.any():
+        row, column = divmod(int(faulty.argmax()), values.shape[1])
+        raise InputError(
+            f"{file}: row {row + 1}, column {column + 1} is {values[row, column]} ({faulty.sum():,} such values). "
+            "Fill them in, or crop the map."
+        )
+    return values
+
+
+def _matlab_array(file: Path, head: bytes, variable: str | None) -> np.ndarray:
+    from scipy.io import loadmat, whosmat
+
+    if head.startswith(b"MATLAB 7.3"):
+        raise InputError(f"{file}: MAT version 7.3 is not read. Save it with save(file, variable, '-v7').")
+    with file.open("rb") as stream:
+        shapes = {name: shape for name, shape, kind in whosmat(stream) if _MATLAB_NUMBERS.fullmatch(kind)}
+        if variable is None:
+            maps = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) > 1]
+            if not maps:
+                raise InputError(f"{file}: holds no numeric matrix. Save the map as a variable of its own.")
+            if len(maps) > 1:
+                raise InputError(f"{file}: holds the matrices {', '.join(maps)}. Name one as `variable`.")
+            variable = maps[0]
+        if variable not in shapes:
+            raise InputError(f"{file}: {unknown('numeric variable', variable, shapes)}")
+        shape = shapes[variable]
+        _check_shape(file, tuple(side for side in shape if side != 1) if len(shape) > 2 else shape)
+        array = loadmat(stream, variable_names=[variable])[variable]
+        # MATLAB stores whole doubles in the smallest integer type, which is no sign of saturation.
+        kind = {name: kind for name, _, kind in whosmat(stream)}[variable]
+    return array if np.iscomplexobj(array) else array.astype(kind, copy=False)
+
+
+def _lmk_array(file: Path, head: bytes) -> np.ndarray:
+    """An LMK .pf file: `key=value` lines, a zero byte, then rows of little-endian float32."""
+    header = head[: head.index(b"\0")].decode("latin-1")
+    fields = {key.strip(): value.strip() for key, value in re.findall(r"^([^=\n]+)=(.*)", header, re.MULTILINE)}
+    if fields["Typ"] != "Pic98::TPlane<float>":
+        raise InputError(f"{file}: is of the type {fields['Typ']}. Export the luminance image (.pf).")
+    shape = int(fields["Lines"]), int(fields["Columns"])
+    check_size(file, *shape)
+    if file.stat().st_size - len(header) - 1 != 4 * shape[0] * shape[1]:
+        raise ValueError(f"its size does not match {shape[0]}×{shape[1]} values")
+    return np.fromfile(file, "<f4", offset=len(header) + 1).reshape(shape)

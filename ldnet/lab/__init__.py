@@ -1,1 +1,0 @@
-"""Calibration, backlight design and the studies behind the manual's figures."""

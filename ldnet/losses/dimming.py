@@ -1,0 +1,70 @@
+"""The loss for a training loop of one's own. It needs no labels: the panel model scores the duties."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from ldnet.base.errors import InputError
+from ldnet.base.schema import parse
+from ldnet.display.panel import Panel
+from ldnet.display.precision import full_precision
+from ldnet.display.spec import GoalSpec
+
+_SHORTFALL_WEIGHT = 4  # times what power costs: closing a lack takes more LEDs than the zone's own
+
+
+class DimmingLoss(nn.Module):
+    """MSE + power_weight × mean duty, on what the panel shows, plus a penalty for light that the floor lacks.
+
+    The penalty only steers a network. `load_dimmer(network, panel, floor=...)` adds the guard that keeps the floor.
+
+    Args:
+        panel: From `load_panel`.
+        power_weight: The price of power, in MSE per unit of mean duty. None takes the panel's.
+        floor: The least share of its light that a pixel should get; 0 drops the penalty. None takes the panel's.
+        reduction: `mean` gives a scalar, and `none` an (N,) tensor.
+
+    Example:
+        >>> import ldnet, torch
+        >>> loss = ldnet.DimmingLoss(ldnet.load_panel("cluster216"), power_weight=0.01)
+        >>> leds = torch.ones(1, 216, requires_grad=True)
+        >>> value = loss(torch.full((1, 3, 720, 1920), 0.5), leds)
+        >>> value.backward()
+        >>> round(value.item(), 4)  # no error, and full power
+        0.01
+    """
+
+    def __init__(
+        self, panel: Panel, *, power_weight: float | None = None, floor: float | None = None, reduction: str = "mean"
+    ) -> None:
+        super().__init__()
+        if not isinstance(panel, Panel):
+            raise InputError(f"DimmingLoss takes a panel from ldnet.load_panel, not {type(panel).__name__}.")
+        if reduction not in ("mean", "none"):
+            raise InputError(f"reduction must be 'mean' or 'none', not {reduction!r}.")
+        given = {key: value for key, value in (("power_weight", power_weight), ("floor", floor)) if value is not None}
+        self.panel, self.reduction = panel, reduction
+        self.goal = parse(GoalSpec, dict(panel.spec.defaults) | given, "DimmingLoss")
+
+    def forward(self, images: Tensor, leds: Tensor) -> Tensor:
+        """For (N, 3, H, W) signal and (N, L) duties."""
+        terms, price = self.terms(images, leds), self.goal.power_weight
+        penalty = _SHORTFALL_WEIGHT * (price + terms["mse"].detach()) * terms["shortfall"]
+        costs = terms["mse"] + price * terms["power"] + penalty
+        return costs.mean() if self.reduction == "mean" else costs
+
+    @full_precision
+    def terms(self, images: Tensor, leds: Tensor) -> dict[str, Tensor]:
+        """Each (N,): `mse`, `power`, and `shortfall`, the mean over zones of the most light that a pixel lacks."""
+        panel = self.panel
+        panel.check_batch(images, leds)
+        images, leds = images.to(panel.leakage.dtype), leds.to(panel.leakage.dtype)
+        mse = (panel(images, leds) - images).square().mean((1, 2, 3))
+        shortfall = torch.zeros_like(mse)
+        if self.goal.floor:
+            asked = self.goal.floor * panel.transfer.most_light(images.amax(1, keepdim=True))
+            zone = [max(1, round(pitch)) for pitch in panel.layout.pitch]
+            shortfall = (
+                functional.max_pool2d(asked - panel.backlight(leds), zone, ceil_mode=True).relu().mean((1, 2, 3))
+            )
+        return {"mse": mse, "power": panel.driver.power(leds), "shortfall": shortfall}

@@ -1,0 +1,122 @@
+"""Scores duties by what the panel shows. It is the fast path of `evaluate`, for one frame at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ldnet.base.compiled import in_bands
+from ldnet.base.errors import InputError
+from ldnet.display.panel import Panel
+from ldnet.display.tables import table_lights
+from ldnet.display.transfer import LIT
+from ldnet.metrics import hdr, kernels
+from ldnet.metrics.halo import halo_scores
+from ldnet.metrics.ssim import plane_ssim
+from ldnet.metrics.summary import psnr
+
+
+@dataclass
+class Picture:
+    """(3, H, W) signal, and what is derived from it once."""
+
+    signal: np.ndarray
+    panel: Panel
+
+    @cached_property
+    def light(self) -> np.ndarray:
+        return np.ascontiguousarray(self.panel.transfer.to_light(torch.from_numpy(self.signal)).numpy())
+
+    @cached_property
+    def brightest(self) -> np.ndarray:
+        return self.light.max(0)
+
+    @cached_property
+    def luma(self) -> np.ndarray:
+        plane = np.empty(self.signal.shape[1:], np.float32)
+        in_bands(kernels.luma, len(plane), self.signal, plane)
+        return plane
+
+
+@dataclass
+class Displayed:
+    leds: Tensor
+    backlight: np.ndarray
+    shown: Picture
+
+
+class Evaluator:
+    """For a panel on the CPU. Images are (1, 3, H, W) and duties (1, L).
+
+    `truncate` cuts the shown image to 8 bits, which reproduces the figures of Jo et al. (2020).
+    """
+
+    def __init__(self, panel: Panel, *, truncate: bool = False, cvvdp: bool = False) -> None:
+        if cvvdp:
+            if not panel.peak_nits:
+                raise InputError(
+                    f"cvvdp=true needs 'peak_nits', which panel '{panel.name}' lacks. Pass panel.peak_nits=."
+                )
+            hdr.cvvdp_metric(panel.peak_nits, panel.is_hdr)
+        self.panel, self.truncate, self.cvvdp = panel, truncate, cvvdp
+        self._leakage = panel.leakage_rows()
+        table_rows = torch.from_numpy(table_lights(kernels.SHIFT, top=2 * panel.driver.boost)).expand(3, 1, -1)
+        self._table = (
+            panel.transfer.to_signal(table_rows)[:, 0, : 0 if panel.transfer.is_linear else None].contiguous().numpy()
+        )
+
+    def target(self, image: Tensor) -> Picture:
+        return Picture(np.ascontiguousarray(image[0].numpy(), np.float32), self.panel)
+
+    @torch.no_grad()
+    def show(self, source: Picture, leds: Tensor, drive: Tensor | None = None) -> Displayed:
+        """What the viewer sees of `source`, or of a `drive` image that was computed elsewhere."""
+        panel, backlight = self.panel, self.panel.backlight(leds)[0, 0].numpy()
+        if drive is not None:
+            shown = panel.shown_by_drive(drive, leds)[0].numpy()
+        elif panel.is_ideal:
+            shown, plain = np.empty_like(source.signal), panel.spec.compensation == "plain"
+            in_bands(
+                kernels.show,
+                panel.height,
+                source.signal,
+                source.light,
+                backlight,
+                self._leakage,
+                plain,
+                self._table,
+                shown,
+            )
+        else:
+            shown = panel(torch.from_numpy(source.signal)[None], leds)[0].numpy()
+        if self.truncate:
+            shown = np.floor(shown * np.float32(255) + np.float32(1e-3)) / np.float32(255)
+        return Displayed(leds, backlight, Picture(np.ascontiguousarray(shown), panel))
+
+    def score(self, target: Picture, displayed: Displayed) -> dict[str, float]:
+        panel, scores = self.panel, self.basic(target, displayed)
+        scores["ssim"] = plane_ssim(target.luma, displayed.shown.luma)
+        scores |= halo_scores(target.brightest, displayed.backlight, panel.leakage.numpy())
+        if panel.peak_nits:
+            lights = torch.from_numpy(displayed.shown.light), torch.from_numpy(target.light)
+            scores["pu21_psnr"] = float(hdr.pu21_psnr(*lights, panel.peak_nits))
+            if self.cvvdp:
+                scores["cvvdp"] = hdr.cvvdp(*lights, panel.peak_nits, wide_gamut=panel.is_hdr)
+        return scores
+
+    def basic(self, target: Picture, displayed: Displayed) -> dict[str, float]:
+        """The scores that cost little."""
+        rows = self.panel.height
+        mse = sum(in_bands(kernels.squared_error, rows, target.signal, displayed.shown.signal)) / target.signal.size
+        floors, clipped = zip(
+            *in_bands(kernels.floor_and_clipping, rows, target.brightest, displayed.backlight, LIT), strict=True
+        )
+        return {
+            "psnr": psnr(mse),
+            "mse": mse,
+            "power_saving": 1 - float(self.panel.driver.power(displayed.leds)),
+            "luminance_floor": min(floors),
+            "clipping_rate": sum(clipped) / target.brightest.size,
+        }

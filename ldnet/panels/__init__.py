@@ -1,0 +1,1 @@
+"""Panel files and presets, and the panels that are built from them."""

@@ -1,0 +1,48 @@
+"""Finding and checking a panel file, without building the panel and so without torch."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ldnet.base.errors import InputError, unknown
+from ldnet.base.files import PathLike, shipped
+from ldnet.base.limits import MAX_YAML_BYTES
+from ldnet.base.schema import parse
+from ldnet.base.yaml_files import parse_yaml
+from ldnet.display.spec import PANEL_VERSION, PanelSpec
+from ldnet.io.text import read_text
+
+_KINDS = {"model", "curve"}
+
+
+def presets() -> dict[str, Path]:
+    return {file.stem: file for file in sorted((shipped("configs") / "panel").glob("*.yaml"))}
+
+
+def read_spec(panel: PathLike, changes: Mapping[str, Any] | None = None) -> tuple[PanelSpec, Path]:
+    """The spec of a preset or file after `changes`, and the file that it came from."""
+    file = presets().get(str(panel), Path(panel).expanduser())
+    if not file.suffix and len(file.parts) == 1 and not file.is_file():
+        raise InputError(unknown("panel", panel, presets()) + " A panel can also be a YAML file.")
+    values = parse_yaml(read_text(file, MAX_YAML_BYTES), file)
+    if not isinstance(values, dict):
+        raise InputError(f"{file}: a panel file is a mapping of keys to values. 'ldnet list' names presets to copy.")
+    values = {key: value for key, value in values.items() if value is not None or key not in PanelSpec.model_fields}
+    if str(version := values.pop("version", PANEL_VERSION)) != str(PANEL_VERSION):
+        raise InputError(
+            f"{file}: is a panel file of version {version}, and this ldnet reads {PANEL_VERSION}. Upgrade it."
+        )
+    return parse(PanelSpec, merged({"name": file.stem, **values}, changes or {}), file), file
+
+
+def merged(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` laid over `values`. None removes a key, and a section that names its model or curve starts afresh."""
+    result = dict(values)
+    for key, change in changes.items():
+        if change is None and key in PanelSpec.model_fields | result:
+            result.pop(key, None)
+        elif isinstance(change, Mapping) and isinstance(result.get(key), Mapping) and not _KINDS & set(change):
+            result[key] = merged(result[key], change)
+        else:
+            result[key] = change
+    return result

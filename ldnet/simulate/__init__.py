@@ -1,0 +1,1 @@
+"""One method over one still or clip."""

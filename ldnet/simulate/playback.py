@@ -1,0 +1,76 @@
+"""Playing a clip through a method, frame by frame, and scoring it."""
+
+import time
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+import torch
+
+from ldnet.base.schema import Section
+from ldnet.dimmers.base import Dimmer
+from ldnet.display.condenser import Frames, as_image
+from ldnet.io.images import as_frames
+from ldnet.metrics.evaluator import Displayed, Evaluator, Picture
+from ldnet.metrics.flicker import FlickerMeter, RecoveryMeter
+from ldnet.metrics.summary import RunningScores
+from ldnet.realtime.pipeline import Pipeline
+
+
+class SimulationSettings(Section):
+    """The settings that `dim` and `bench` share."""
+
+    fit: str
+    encoding: str
+    truncate: bool
+    cvvdp: bool
+    t_tf: float
+    lag: bool
+    progress: bool
+
+
+class FrameResult(NamedTuple):
+    leds: np.ndarray
+    drive: np.ndarray
+    displayed: Displayed
+    scores: dict[str, float]
+
+
+def source_of(dimmer: Dimmer, frames: Frames, target: Picture, evaluator: Evaluator) -> Picture:
+    """The picture that the panel is asked to show: the target, unless the method has a tone curve."""
+    mapped = dimmer.source(frames)
+    return target if mapped is frames else evaluator.target(as_image(mapped))
+
+
+class Playback:
+    def __init__(self, dimmer: Dimmer, evaluator: Evaluator, settings: SimulationSettings, *, moving: bool) -> None:
+        self.dimmer, self.evaluator = dimmer, evaluator
+        self._start = partial(
+            Pipeline, evaluator.panel, dimmer, t_tf=settings.t_tf, lag=settings.lag and moving, compiled=moving
+        )
+        self.pipeline = self._start()
+        self._running, self._flicker, self._recovery = RunningScores(), FlickerMeter(), RecoveryMeter()
+
+    def play(self, frame: np.ndarray, target: Picture) -> FrameResult:
+        if not self._running.count:  # the first call compiles
+            self.pipeline.process(frame)
+            self.pipeline.reset()
+        start = time.perf_counter()
+        leds, drive = self.pipeline.process(frame)
+        milliseconds = 1000 * (time.perf_counter() - start)
+        source = source_of(self.dimmer, as_frames(frame), target, self.evaluator)
+        displayed = self.evaluator.show(source, torch.from_numpy(leds)[None])
+        scores = self.evaluator.score(target, displayed) | {"time_ms": milliseconds}
+        scores |= self._flicker.add(leds, target.luma, displayed.shown.luma)
+        if self._flicker.at_cut:
+            self._since_cut.reset()
+        self._recovery.add(leds, self._flicker.at_cut, lambda: self._since_cut.process(frame)[0])
+        self._running.add(scores)
+        return FrameResult(leds, drive, displayed, scores)
+
+    def result(self) -> dict[str, float]:
+        return {"frames": self._running.count, **self._running.result(), **self._recovery.result()}
+
+    @cached_property
+    def _since_cut(self) -> Pipeline:
+        return self._start()
