@@ -43,7 +43,7 @@ def benchmark(
 
     Example:
         >>> import ldnet
-        >>> result = ldnet.benchmark("builtin:candle", "zhou24", ["full", "max"], sweep=False, progress=False)
+        >>> result = ldnet.benchmark("builtin:window1", "zhou24", ["full", "max"], sweep=False, progress=False)
         >>> [(row["method"], row["power_saving"] > 0.5) for row in result.rows]
         [('full', False), ('max', True)]
     """

@@ -27,19 +27,19 @@ def write_report(
     evaluator: Evaluator,
 ) -> None:
     """`stills` pairs each image with the PSNR of every method."""
-    panel, methods = evaluator.panel, summary["methods"]
-    count = max(scores["images"] for scores in methods.values())
+    panel, totals = evaluator.panel, summary["methods"]
+    count = max(scores["images"] for scores in totals.values())
     inputs = f"{count:,} input(s) from {', '.join(summary['sets'])}."
     rounding = " The shown image is truncated to 8 bits." if summary["truncate"] else ""
     size = f"{panel.height}×{panel.width} pixels, {panel.led_count:,} LEDs."
     page = Page(f"Local dimming on {panel.name}", f"{size} {inputs}{rounding}")
     page.warning("Skipped inputs", summary["skipped"])
-    page.table(*score_table("Method", methods))
+    page.table(*score_table("Method", totals))
     page.text(
         "Saving is relative to all LEDs on, and means nothing without the quality beside it. The floor is the least "
         "share of its light that any pixel asking for 5% or more gets, on the worst frame: what a warning symbol keeps."
     )
-    for line in (*_convergence(methods), *summary["left_out"]):
+    for line in (*_convergence(totals), *summary["left_out"]):
         page.text(line)
     for name, scores in summary["sets"].items() if len(summary["sets"]) > 1 else ():
         page.table(*score_table("Method", scores), folded=f"Set: {name}")

@@ -11,7 +11,7 @@ def _where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     return torch.where(condition, chosen, otherwise)
 
 
-@overload(_where, inline="always")
+@overload(_where)
 def _scalar_where(condition: Any, chosen: Any, otherwise: Any) -> Callable[..., Any]:
     def select(condition: Any, chosen: Any, otherwise: Any) -> Any:
         return chosen if condition else otherwise

@@ -1,6 +1,6 @@
 """`export_model`: ONNX, the hardware folder and the PQ tables, under one manifest."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -72,7 +72,7 @@ def export_model(
 
     Example:
         >>> import ldnet
-        >>> manifest = ldnet.export_model("ssc", "deploy", panel="zhou24", paths="builtin:candle")
+        >>> manifest = ldnet.export_model("ssc", "deploy", panel="zhou24", paths="builtin:window1")
         >>> manifest["hardware"]["duties_from"]
         'ssc'
     """
@@ -93,7 +93,9 @@ def export_model(
     )
     record |= {"method": str(method) if spec.kind else spec.label, "resolved_options": dimmer.described()}
     with output_folder("export", record, PRODUCTS) as folder:
-        return _write(dimmer, partial(still_frames, items, dimmer.panel), own, parts, folder) | {"out": str(folder)}
+        skipped: list[str] = []
+        frames = partial(still_frames, items, dimmer.panel, skipped)
+        return export(dimmer, frames, own, folder, parts, skipped) | {"out": str(folder)}
 
 
 def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str]]:
@@ -132,16 +134,19 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
     return onnx, tables, left_out
 
 
-def _write(
+def export(
     dimmer: Dimmer,
-    frames: Callable[[list[str]], Iterable[np.ndarray]],
+    frames: Callable[[], Iterable[np.ndarray]],
     settings: ExportSettings,
-    parts: tuple[bool, bool, list[str]],
     out: Path,
+    planned: tuple[bool, bool, list[str]] | None = None,
+    skipped: Sequence[str] = (),
 ) -> dict[str, Any]:
-    """`frames` gives the images that check the graphs; the first few also become the hardware's test vectors."""
-    onnx, tables, left_out = parts
-    skipped: list[str] = []
+    """`frames` gives the images that check the graphs; the first few also become the hardware's test vectors.
+
+    `skipped` is read once they have been, for the files that could not be.
+    """
+    onnx, tables, left_out = planned or plan(dimmer, settings)
     manifest: dict[str, Any] = {
         "version": MANIFEST_VERSION,
         "ldnet": __version__,
@@ -156,9 +161,9 @@ def _write(
     if settings.pq_tables or settings.pq:
         manifest["pq_tables"] = export_pq_tables(out, settings.pq)
     if onnx:
-        manifest["onnx"] = onnx_files.export_onnx(dimmer, out, frames(skipped), int8=settings.int8)
+        manifest["onnx"] = onnx_files.export_onnx(dimmer, out, frames(), int8=settings.int8)
     if tables:
-        vectors = [as_codes(frame) for frame in islice(frames(skipped), _VECTOR_FRAMES)]
+        vectors = [as_codes(frame) for frame in islice(frames(), _VECTOR_FRAMES)]
         checks = {"simulate": settings.simulate, "synthesize": settings.synthesize}
         manifest["hardware"] = export_hardware(dimmer.panel, dimmer, out, settings.hardware, vectors, **checks)
     write_json(out / MANIFEST, manifest)

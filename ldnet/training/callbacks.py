@@ -17,6 +17,7 @@ from ldnet.networks.checkpoints import save_network
 
 MODEL, STATE, LOG = "model.safetensors", "last.ckpt", "log.csv"
 STATE_VERSION = 1
+_LOG_KEY = "Keeper"
 
 
 class CheckpointCallback(lightning.Callback):
@@ -24,6 +25,11 @@ class CheckpointCallback(lightning.Callback):
         self.out, self.network, self.panel, self.provenance = out, network, panel, provenance
         self.log_rows: list[dict[str, float]] = []
         self._train_db: list[float] = []
+
+    @property
+    def state_key(self) -> str:
+        """Where version 1 of the resume state holds the log."""
+        return _LOG_KEY
 
     @property
     def best(self) -> dict[str, float]:

@@ -29,6 +29,6 @@ def test_a_changed_module_is_scored_again_after_an_interruption(tmp_path, monkey
 
 
 def test_an_option_goes_to_every_method_that_has_it():
-    result = ldnet.benchmark("builtin:candle", small(), ["avg", TinyNetwork()], floor=0.9, gain=2, sweep=False)
+    result = ldnet.benchmark("builtin:window1", small(), ["avg", TinyNetwork()], floor=0.9, gain=2, sweep=False)
     assert result.out is None and min(row["luminance_floor"] for row in result.rows) >= 0.9
     assert result.summary["options"]["avg"]["gain"] == 2

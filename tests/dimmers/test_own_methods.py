@@ -111,7 +111,7 @@ def test_the_panel_is_exact_under_autocast():
 def test_a_registered_method_has_options_and_a_curve():
     ldnet.register_dimmer("constant", Constant, options={"level": 0.25}, sweep={"level": [0.5, 1]})
     assert ldnet.load_dimmer("constant", small(), level=0.75)(screen(small())).mean() == 0.75
-    result = ldnet.benchmark("builtin:candle", small(), ["constant"], progress=False)
+    result = ldnet.benchmark("builtin:window1", small(), ["constant"], progress=False)
     assert [each["power_saving"] for each in result.summary["curves"]["constant"]["points"]] == [0.75, 0.5, 0]
     with pytest.raises(ldnet.InputError, match="lvl"):
         ldnet.load_dimmer("constant", small(), lvl=1)
@@ -131,6 +131,6 @@ def test_an_entry_point_reaches_the_command_line(tmp_path, monkeypatch, run, pan
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(catalogue, "_installed", catalogue.cache(catalogue._installed.__wrapped__))
     assert "their_package:Half" in run("list").out and "their_package" not in sys.modules
-    common = "dim", "builtin:candle", f"panel={panel_file}", f"out={tmp_path / 'out'}"
+    common = "dim", "builtin:window1", f"panel={panel_file}", f"out={tmp_path / 'out'}"
     assert "cannot be imported" in run(*common, "method=broken").err
     assert "50.0%" in run(*common, "method=half").out

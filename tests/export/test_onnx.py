@@ -12,9 +12,9 @@ from PIL import Image
 from support import floors, frame_of, hard_images, screen, small
 
 import ldnet
+from ldnet.dimmers.graphs import trace_whole
 from ldnet.export import onnx_files
 from ldnet.export.run import ExportSettings, export, plan
-from ldnet.networks.graphs import trace_whole
 
 PANEL = small(height_px=53, width_px=97, driver={"neighbour_ratio": 20, "clusters": [[0, 1]]})
 IMAGES = torch.cat([hard_images(PANEL), screen(PANEL)])

@@ -34,6 +34,6 @@ def test_a_stored_run_trains_on(run, tmp_path, monkeypatch):
 def test_a_stored_benchmark_takes_more_images(run, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "v1"))
     settings = "panel=panel.yaml", "methods=[max,ssc]", "sweep=false", "out=bench", "resume=true"
-    assert run("bench", "builtin:candle", "builtin:checkerboard", *settings).status == 0
+    assert run("bench", "builtin:window1", "builtin:checkerboard2", *settings).status == 0
     before, after = (json.loads((folder / "bench/summary.json").read_text()) for folder in (STORED, Path()))
     assert (before["methods"]["ssc"]["images"], after["methods"]["ssc"]["images"]) == (1, 2)
