@@ -34,7 +34,7 @@ def test_the_example_takes_a_network_to_onnx(tmp_path, monkeypatch, panel_file):
     assert set(re.findall(r"ldnet\.(\w+)", example.read_text())) <= set(ldnet.__all__)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["", str(write_photos(tmp_path / "photos")), str(panel_file), "3"])
-    runpy.run_path(example)
+    runpy.run_path(str(example))
     images = hard_images(small())
     (leds,) = onnxruntime.InferenceSession("runs/mine/deploy/model.onnx").run(None, {"image": images.numpy()})
     assert floors(small(), images, torch.from_numpy(leds)).min() >= 0.8

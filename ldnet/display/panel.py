@@ -171,7 +171,7 @@ class Panel(BufferModule):
         if not isinstance(leds, Tensor) or leds.ndim != 2 or leds.shape[1] != self.led_count:
             found = tuple(leds.shape) if isinstance(leds, Tensor) else f"a {type(leds).__name__}"
             raise InputError(f"panel '{self.name}' takes {source} of shape (N, {self.led_count}), not {found}.")
-        if len(leds) and has_values(leds):
+        if has_values(leds) and len(leds):
             least, most = (float(each) for each in leds.detach().aminmax())
             if not -_ROUNDING <= least <= most <= 1 + _ROUNDING:
                 held = "these hold NaN" if math.isnan(least) else f"these run from {least:g} to {most:g}"
