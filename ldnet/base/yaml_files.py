@@ -16,9 +16,9 @@ class _Loader(yaml.SafeLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
             if isinstance(key, yaml.ScalarNode):
-                if key.value.isdigit() and node.flow_style:
+                if key.value.isdigit() and node.flow_style and not value.value:
                     problem = f"'{key.value}' is no key; between braces, write decimals with a point"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 if key.value in seen:

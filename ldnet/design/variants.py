@@ -48,9 +48,10 @@ def redesigned(panel: Panel, design: Design) -> Panel:
     """A direct-lit grid. What the panel says of single LEDs is dropped."""
     lsf = {"model": design.shape, "fwhm": design.fwhm_per_pitch, "unit": "pitch"}
     changes = {
-        "leds": {"rows": design.rows, "columns": design.columns, "file": None, "edge": None, "strings": None},
+        "leds": {"rows": design.rows, "columns": design.columns, "file": None, "edge": None, "strings": None}
+        | {"absent": [], "gains": None},
         "lsf": lsf | ({"order": 2} if design.shape == "super_gaussian" else {}),
-        "driver": {"clusters": [], "failed": []},
+        "driver": {"clusters": [], "failed": [], "partly_failed": None},
         "cells": None,
         "sample_points": None,
     }

@@ -19,7 +19,8 @@ class Driver(BufferModule):
     def __init__(self, spec: DriverSpec, layout: Layout) -> None:
         super().__init__()
         count = len(layout)
-        for key, leds in (("failed", spec.failed), ("clusters", [led for group in spec.clusters for led in group])):
+        clustered = [led for group in spec.clusters for led in group]
+        for key, leds in ("failed", spec.failed), ("partly_failed", list(spec.partly_failed)), ("clusters", clustered):
             if max(leds, default=0) >= count:
                 raise InputError(f"driver.{key}: there is no LED {max(leds)}; they are numbered 0 to {count - 1}.")
         self.spec = spec
@@ -28,12 +29,12 @@ class Driver(BufferModule):
         """Duty times this is the PWM value that the driver chip is sent."""
         self.steps = (2**spec.pwm_bits - 1) * self.pwm_scale if spec.pwm_bits else None
 
-        works = ~np.isin(np.arange(count), spec.failed)
-        top = math.floor(spec.max_duty * self.steps + 1e-9) / self.steps if self.steps else spec.max_duty
-        if not works.any() or top <= spec.min_duty:
+        self.present_count = int(layout.present.sum())
+        """The LEDs that all-on white draws power for."""
+        works = layout.present & ~np.isin(np.arange(count), spec.failed)
+        if not works.any() or self._step_below(spec.max_duty) <= spec.min_duty:
             raise InputError("driver: these limits leave no LED that can be dimmed.")
-        self.works = self.constant(works.astype(float))
-        self.lower, self.upper = self.constant(works * spec.min_duty), self.constant(works * top)
+        self.works, self.all_work = self.constant(works.astype(float)), bool(works.all())
 
         self.channels = np.arange(count)
         """For each LED, the first working LED of its cluster."""
@@ -43,7 +44,15 @@ class Driver(BufferModule):
         self.has_clusters = bool((self.channels != np.arange(count)).any())
         self.mates = self.constant(_members(self.channels)[self.channels])
 
-        self.pairs, self.shares = _ratio_limits(spec, layout, works)
+        caps = np.ones(count)
+        caps[list(spec.partly_failed)] = list(spec.partly_failed.values())
+        self.caps = self.constant(caps)
+        """The most that each LED gives, whatever it is sent: below 1 where it has partly failed."""
+        caps = np.where(works, caps, 1)[self.mates.numpy()].min(1)
+        upper = works * self._step_below(np.minimum(caps, spec.max_duty))
+        self.lower, self.upper = self.constant(np.minimum(upper, spec.min_duty)), self.constant(upper)
+
+        self.pairs, self.shares = _ratio_limits(spec, layout, works & (caps == 1))
         """Each pair (a, b) and its share bind duty[a] ≥ share · duty[b]."""
         limits = _members(self.pairs[:, 0], count, fill=len(self.pairs))
         self.neighbours = self.constant(np.append(self.pairs[:, 1], 0)[limits])
@@ -60,11 +69,13 @@ class Driver(BufferModule):
     def emitted(self, leds: Tensor) -> Tensor:
         """The light of each LED relative to its share of all-on white."""
         leds = self._stepped(self.coupled(leds))
-        return leds * self.works * self.boost if self.spec.failed or self.boost != 1 else leds
+        if self.spec.partly_failed:
+            leds = torch.minimum(leds, self.caps)
+        return leds if self.all_work and self.boost == 1 else leds * self.works * self.boost
 
     def power(self, leds: Tensor) -> Tensor:
-        """(N,) power relative to all-on white: without boost, the mean duty."""
-        return self.emitted(leds).mean(1)
+        """(N,) power relative to all-on white: without boost, the mean duty of the LEDs that are present."""
+        return self.emitted(leds).sum(1) / self.present_count
 
     def ratio_matrix(self) -> Any:
         """A sparse matrix R for which the neighbour ratio reads R · duties ≥ 0."""
@@ -77,6 +88,9 @@ class Driver(BufferModule):
     def coupled(self, leds: Tensor) -> Tensor:
         """Every LED of a cluster at the highest duty among them."""
         return leds[:, self.mates].amax(2) if self.has_clusters else leds
+
+    def _step_below(self, duty: Any) -> Any:
+        return np.floor(duty * self.steps + 1e-9) / self.steps if self.steps else duty
 
     def _stepped(self, leds: Tensor) -> Tensor:
         """Round up to a PWM step, so that no light is lost; gradients pass straight through."""

@@ -16,6 +16,8 @@ class Layout:
     positions: np.ndarray
     """(L, 2) centres as y, x in pixels; row-major on a grid."""
     grid: tuple[int, int] | None = None
+    absent: tuple[int, ...] = ()
+    """Places without an LED. They keep their numbers."""
 
     @classmethod
     def on_grid(cls, height: int, width: int, grid: tuple[int, int], edge: str | None = None) -> Self:
@@ -29,6 +31,11 @@ class Layout:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        """(L,) whether each place has an LED."""
+        return ~np.isin(np.arange(len(self)), self.absent)
 
     @cached_property
     def pitch(self) -> tuple[float, float]:
@@ -48,7 +55,7 @@ class Layout:
     def central_led(self) -> int:
         """The LED nearest to the middle; of several, the first."""
         middle = np.array([self.height, self.width]) / 2
-        return int(np.linalg.norm(self.positions - middle, axis=1).round(6).argmin())
+        return int(np.where(self.present, np.linalg.norm(self.positions - middle, axis=1).round(6), np.inf).argmin())
 
     def jittered(self, share: float, seed: int) -> Self:
         """Every LED moved by up to `share` of the pitch along each axis (Schmidt 2022, 4.5.1)."""

@@ -24,6 +24,9 @@ class Kernel:
     tolerance: float = 1e-6
     """Detail below this share of the whole may be dropped: rounding for a model, noise for a measurement."""
 
+    def widened(self, factor: float) -> "Kernel":
+        return Kernel(lambda dy, dx: self.luminance(dy / factor, dx / factor), self.tolerance)
+
 
 def gaussians(sigmas: list[float], weights: list[float]) -> Profile:
     """Eq. 4.13, or eq. 4.12 with one term."""

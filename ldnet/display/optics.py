@@ -1,5 +1,6 @@
 """Building a `Spread` from a layout and a description of the light."""
 
+import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -46,6 +47,19 @@ def from_maps(points: Points, maps: Iterable[Map]) -> Spread:
     return _from_fields(points, (sample_map(values, known, points[0][:, None], points[1]) for values, known in maps))
 
 
+def widened(luminance: Map, centre: np.ndarray, factor: float) -> Map:
+    """A map stretched about its LED. What a narrower one takes from beyond its edges goes on falling as it did."""
+    values, known = luminance
+    if factor < 1:
+        pads = [(math.ceil((1 / factor - 1) * len(axis)),) * 2 if len(axis) > 1 else (0, 0) for axis in known]
+        logs = np.log(values + _FAINT * values.max())
+        beyond = np.exp(np.pad(logs, pads, "reflect", reflect_type="odd"))
+        values = np.minimum(beyond, np.pad(values, pads, "edge"))
+        ys, xs = (np.pad(axis, pad, "reflect", reflect_type="odd") for axis, pad in zip(known, pads, strict=True))
+        known = ys, xs
+    return values, (centre[0] + (known[0] - centre[0]) * factor, centre[1] + (known[1] - centre[1]) * factor)
+
+
 def from_nine_models(layout: Layout, points: Points, models: list[Map]) -> Spread:
     """The maps of the top left 3×3 LEDs, mirrored and shifted to stand for all (Schmidt 2022, 5.3).
 
@@ -70,11 +84,16 @@ def from_nine_models(layout: Layout, points: Points, models: list[Map]) -> Sprea
     return _from_fields(points, (field(row, column) for row in range(rows) for column in range(columns)))
 
 
+def nine_leds(layout: Layout) -> list[int]:
+    """The top left 3×3."""
+    columns = _grid(layout, "the nine-model set", least=3)[1]
+    return [row * columns + column for row in range(3) for column in range(3)]
+
+
 def nine_models_of(layout: Layout, spread: Spread) -> Spread:
     """What a controller that stores only nine of the influence maps takes `spread` to be."""
-    columns = _grid(layout, "the nine-model store", least=3)[1]
     y, x = spread.points[0][:, None], spread.points[1]
-    leds = [row * columns + column for row in range(3) for column in range(3)]
+    leds = nine_leds(layout)
     return from_nine_models(
         layout, spread.points, [(spread.influence(y, x, np.array(led)), spread.points) for led in leds]
     )

@@ -1,12 +1,12 @@
 """The LCD: spread, compensation, clipping and leakage."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from ldnet.base.errors import InputError
 from ldnet.display.buffers import BufferModule
@@ -42,6 +42,7 @@ class Panel(BufferModule):
         height, width: The size in pixels.
         led_count: L, the number of LEDs.
         grid: The zones down and across, or None for LEDs off a grid.
+        active_area: The visible pixels as (H, W) bool, or None if all are.
         spec: The checked keys of the panel file.
 
     Example:
@@ -65,6 +66,8 @@ class Panel(BufferModule):
         leakage: Tensor,
         believed: Spread,
         folder: Path,
+        tolerance_spreads: Sequence[Spread] = (),
+        active_area: np.ndarray | None = None,
     ) -> None:
         super().__init__()
         self.spec, self.layout, self.cells = spec, layout, cells
@@ -79,6 +82,9 @@ class Panel(BufferModule):
         """A scalar, or an (H, W) map."""
         pixels = centres(self.height, self.height), centres(self.width, self.width)
         self.spread, self.believed = spread, believed
+        self.tolerance_spreads = nn.ModuleList(tolerance_spreads)
+        """The spread with the narrowest and the widest LSF within `spec.tolerance`; none if the width is exact."""
+        self.active_area = None if active_area is None else self.constant(active_area)
         self._to_pixels = Bilinear(spread.points, pixels)
         self._belief_to_pixels = self._to_pixels if believed is spread else Bilinear(believed.points, pixels)
 

@@ -24,6 +24,8 @@ class LedSpec(Section):
     unit: Literal["px", "px_index", "mm"] = "px"
     edge: Literal["top", "bottom", "left", "right", "top_bottom", "left_right"] | None = None
     strings: Count | None = None
+    absent: list[Index] = Field(default_factory=list)
+    gains: list[Positive] | None = None
     jitter_per_pitch: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     seed: Index = 0
 
@@ -131,6 +133,7 @@ class DriverSpec(Section):
     neighbour_ratio: RatioPair | None = None
     clusters: list[Annotated[list[Index], Field(max_length=256)]] = Field(default_factory=list)
     failed: list[Index] = Field(default_factory=list)
+    partly_failed: dict[Index, Annotated[float, Field(gt=0, le=1)]] = Field(default_factory=dict)
     boost: Annotated[float, Field(ge=1, le=8)] = 1.0
     max_boost: Annotated[float, Field(ge=1, le=8)] | None = None
     global_factor: Annotated[float, Field(gt=0, le=1)] = 1.0
@@ -143,6 +146,13 @@ class DriverSpec(Section):
         if len(set(members)) != len(members):
             raise ValueError("an LED stands twice in 'clusters'.")
         return self
+
+
+class ToleranceSpec(Section):
+    """How far a built panel may differ from its file, as shares."""
+
+    lsf_width: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    led_gain: Annotated[float, Field(ge=0, le=0.5)] = 0.0
 
 
 class GoalSpec(Section):
@@ -162,6 +172,7 @@ class PanelSpec(Section):
     width_px: Annotated[int, Field(ge=2, le=MAX_SIDE)]
     pixel_pitch_mm: Positive | None = None
     peak_nits: Annotated[float, Field(gt=0, le=10_000)] | None = None
+    active_area: str | None = None
     leds: LedSpec
     lsf: LsfSpec
     sample_points: tuple[Annotated[int, Field(ge=2)], Annotated[int, Field(ge=2)]] | None = None
@@ -175,6 +186,7 @@ class PanelSpec(Section):
     keep_hue: bool = False
     estimate: Literal["exact", "blur_mask", "nine_models"] = "exact"
     believed_lsf: LsfSpec | None = None
+    tolerance: ToleranceSpec = ToleranceSpec()
     driver: DriverSpec = DriverSpec()
     defaults: GoalSpec = GoalSpec()
 

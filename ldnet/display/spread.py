@@ -12,10 +12,12 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ldnet.base.errors import InputError
 from ldnet.display.banded import BandedMatrix
 from ldnet.display.buffers import BufferModule
 from ldnet.display.grids import Bilinear, Points, brackets
+
+UNLIT = 1e-4
+"""A point with no more than this share of the brightest all-on light is not brought up to 1. It must be hidden."""
 
 _DENSE_ENTRIES = 2**24
 
@@ -62,6 +64,10 @@ class Spread(BufferModule, ABC):
         """A cheaper `at`, which may be off by about a thousandth."""
         return self.at(points)
 
+    def with_gains(self, gains: np.ndarray) -> "Spread":
+        """Each LED's LSF times its gain, divided by the new all-on sum. A gain of 0 takes the LED out."""
+        raise NotImplementedError
+
     def _moved(self, points: Points) -> "Spread":
         return _Interpolated(self, points)
 
@@ -88,9 +94,14 @@ class SeparableSpread(Spread):
     strongest term first. `sites` holds each LED's row-major place on the lattice, which need not be full.
     """
 
-    def __init__(self, points: Points, down: np.ndarray, across: np.ndarray, sites: np.ndarray) -> None:
+    def __init__(
+        self, points: Points, down: np.ndarray, across: np.ndarray, sites: np.ndarray, gains: np.ndarray | None = None
+    ) -> None:
         super().__init__(points, len(sites))
         self._down, self._across, self._sites = down, across, sites
+        self._gains = np.ones(len(sites)) if gains is None else gains
+        self.has_gains = bool((self._gains != 1).any())
+        self.gains = self.constant(self._gains)
         self.lattice, self.terms = (down.shape[1], across.shape[1]), down.shape[2]
         self.fills_lattice = np.array_equal(sites, np.arange(self.lattice[0] * self.lattice[1]))
         owners = np.full(self.lattice[0] * self.lattice[1], len(sites))  # an empty site reads a padded zero
@@ -99,14 +110,14 @@ class SeparableSpread(Spread):
         self.across = BandedMatrix(across.transpose(1, 2, 0))
         self.down = BandedMatrix(down.reshape(len(down), -1).T)
 
-        lit = (owners < len(sites)).reshape(self.lattice).astype(float)
-        self.all_on = down.reshape(len(down), -1) @ np.einsum("ij,xjr->irx", lit, across, optimize=True).reshape(
-            -1, len(across)
-        )
-        _check_lit(self.all_on, points)
+        lit = np.append(self._gains, 0)[owners].reshape(self.lattice)
+        rows = np.einsum("ij,xjr->irx", lit, across, optimize=True).reshape(-1, len(across))
+        self.all_on = _divisor(down.reshape(len(down), -1) @ rows)
         self.scale = self.constant(1 / self.all_on)
 
     def forward(self, leds: Tensor) -> Tensor:
+        if self.has_gains:
+            leds = leds * self.gains
         if not self.fills_lattice:
             leds = torch.nn.functional.pad(leds, (0, 1)).index_select(1, self.owners)
         rows = self.across(leds.unflatten(1, self.lattice))  # (N, lattice rows, terms, x)
@@ -115,12 +126,16 @@ class SeparableSpread(Spread):
     def adjoint(self, values: Tensor) -> Tensor:
         rows = self.down.adjoint_from_left(values * self.scale)
         leds = self.across.adjoint(rows.unflatten(1, (self.lattice[0], self.terms))).flatten(1)
-        return leds if self.fills_lattice else leds.index_select(1, self.sites)
+        leds = leds if self.fills_lattice else leds.index_select(1, self.sites)
+        return leds * self.gains if self.has_gains else leds
 
     def entries(self, rows: np.ndarray, columns: np.ndarray, leds: np.ndarray) -> np.ndarray:
         lattice_row, lattice_column = np.divmod(self._sites[leds], self.lattice[1])
         products = np.einsum("...r,...r->...", self._down[rows, lattice_row], self._across[columns, lattice_column])
-        return products / self.all_on[rows, columns]
+        return products * self._gains[leds] / self.all_on[rows, columns]
+
+    def with_gains(self, gains: np.ndarray) -> Spread:
+        return SeparableSpread(self.points, self._down, self._across, self._sites, self._gains * gains)
 
     def sketch(self, points: Points) -> Spread:
         strength = np.abs(self._down).max((0, 1)) * np.abs(self._across).max((0, 1))
@@ -139,7 +154,7 @@ class SeparableSpread(Spread):
         for factor, known, wanted in zip((self._down, self._across), self.points, points, strict=True):
             before, after, weight = brackets(known, wanted)
             factors.append((factor[before] + (factor[after] - factor[before]) * weight[:, None, None])[..., :terms])
-        return SeparableSpread(points, factors[0], factors[1], self._sites).to(self.scale.device)
+        return SeparableSpread(points, factors[0], factors[1], self._sites, self._gains).to(self.scale.device)
 
 
 class MatrixSpread(Spread):
@@ -147,9 +162,8 @@ class MatrixSpread(Spread):
 
     def __init__(self, points: Points, luminances: Any) -> None:
         super().__init__(points, luminances.shape[1])
-        all_on = np.asarray(luminances.sum(1, dtype=np.float64)).ravel()
+        all_on = _divisor(np.asarray(luminances.sum(1, dtype=np.float64)).ravel())
         self.all_on = all_on.reshape(self.shape)
-        _check_lit(self.all_on, points)
         self._matrix = luminances.multiply((1 / all_on[:, None]).astype(np.float32)).tocsr()
         self.is_dense = len(all_on) * self.led_count <= _DENSE_ENTRIES
         self.matrix = self.constant(self._matrix.toarray() if self.is_dense else _sparse_tensor(self._matrix))
@@ -166,6 +180,10 @@ class MatrixSpread(Spread):
         points, leds = np.broadcast_arrays(rows * self.shape[1] + columns, leds)
         return np.asarray(self._matrix[points.ravel(), leds.ravel()]).reshape(points.shape)
 
+    def with_gains(self, gains: np.ndarray) -> Spread:
+        luminances = self._matrix.multiply(self.all_on.reshape(-1, 1).astype(np.float32))
+        return MatrixSpread(self.points, luminances.multiply(gains.astype(np.float32)))
+
 
 def _sparse_tensor(matrix: Any) -> Tensor:
     with warnings.catch_warnings():
@@ -173,10 +191,5 @@ def _sparse_tensor(matrix: Any) -> Tensor:
         return torch.sparse_csr_tensor(matrix.indptr, matrix.indices, matrix.data, matrix.shape, dtype=torch.float32)
 
 
-def _check_lit(all_on: np.ndarray, points: Points) -> None:
-    if not all_on.min() > 1e-4 * all_on.max():
-        row, column = np.unravel_index(all_on.argmin(), all_on.shape)
-        raise InputError(
-            f"no LED lights the spot at y={points[0][row]:.0f}, x={points[1][column]:.0f}: the LSF is too narrow "
-            "for the LED pitch, or LEDs are missing there."
-        )
+def _divisor(all_on: np.ndarray) -> np.ndarray:
+    return np.maximum(all_on, UNLIT * all_on.max() or 1)

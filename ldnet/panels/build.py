@@ -1,7 +1,5 @@
 """Panel files: a YAML file, and the measurements that it points to."""
 
-import glob
-import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,18 +10,17 @@ import torch
 
 from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike
-from ldnet.base.limits import MAX_LEDS, MAX_SAMPLE_POINTS
+from ldnet.base.limits import MAX_SAMPLE_POINTS
 from ldnet.base.schema import parse
-from ldnet.display import lsf, optics, transfer
-from ldnet.display.grids import Points, centres
+from ldnet.display import transfer
 from ldnet.display.layout import Layout
 from ldnet.display.panel import Panel
-from ldnet.display.spec import CurveSpec, LsfSpec, PanelSpec
-from ldnet.display.spread import Spread
-from ldnet.io.folders import natural_key
+from ldnet.display.spec import CurveSpec, PanelSpec
 from ldnet.io.luminance import read_luminance
 from ldnet.io.text import read_columns
-from ldnet.panels.files import merged, read_spec
+from ldnet.panels.files import beside, merged, read_spec
+from ldnet.panels.geometry import active_area, nominal_layout
+from ldnet.panels.spreads import build_spreads
 
 _CELL_PX = 28
 
@@ -83,52 +80,21 @@ def build_panel(spec: PanelSpec, folder: Path) -> Panel:
     if jitter and spec.lsf.model in ("zone_filter", "nine", "maps"):
         raise InputError(f"leds.jitter_per_pitch cannot move LEDs whose LSF is '{spec.lsf.model}'.")
     layout = nominal.jittered(jitter, spec.leds.seed) if jitter else nominal
-    spread = believed = _spread(spec.lsf, spec, layout, points, folder)
-    if spec.believed_lsf or jitter:
-        believed = _spread(spec.believed_lsf or spec.lsf, spec, nominal, points, folder)
-    if spec.estimate != "exact":
-        believed = (
-            optics.blur_mask(nominal) if spec.estimate == "blur_mask" else optics.nine_models_of(nominal, believed)
-        )
-
+    visible = active_area(spec, folder)
+    spreads = build_spreads(spec, layout, nominal, points, visible, folder)
     return Panel(
         spec,
         layout,
-        spread,
-        believed=believed,
+        spreads.true,
+        believed=spreads.believed,
+        tolerance_spreads=spreads.tolerance,
+        active_area=visible,
         cells=cells,
         transfer=_curve(spec.transfer, spec, folder),
         lc_response=_curve(spec.lc_response or spec.transfer, spec, folder),
         leakage=_leakage(spec, folder),
         folder=folder,
     )
-
-
-def nominal_layout(spec: PanelSpec, folder: Path) -> Layout:
-    leds, size = spec.leds, (spec.height_px, spec.width_px)
-    if leds.file is None:
-        assert leds.grid
-        return Layout.on_grid(*size, leds.grid, leds.edge)
-    file = _beside(folder, leds.file)
-    positions = read_columns(file, ["y", "x"])
-    positions = (
-        positions / (spec.pixel_pitch_mm or 1) if leds.unit == "mm" else positions + 0.5 * (leds.unit == "px_index")
-    )
-    if len(positions) > MAX_LEDS:
-        raise InputError(f"{file}: {len(positions):,} LEDs is past the limit of {MAX_LEDS:,}.")
-    if leds.grid and len(positions) != math.prod(leds.grid):
-        raise InputError(f"{file}: lists {len(positions)} LEDs, but the grid has {math.prod(leds.grid)}.")
-    if len(np.unique(positions.round(3), axis=0)) < len(positions):
-        raise InputError(f"{file}: lists the same position twice.")
-    if (outside := (np.abs(positions / size - 0.5) > 0.6).any(1)).any():
-        y, x = positions[outside.argmax()]
-        raise InputError(
-            f"{file}: LED {outside.argmax()} at y={y:g}, x={x:g} px lies far outside the panel's "
-            f"{size[0]}×{size[1]} pixels. Check 'leds.unit' and the columns."
-        )
-    if leds.grid and not all((np.diff(positions[:, axis].reshape(leds.grid), axis=axis) > 0).all() for axis in (0, 1)):
-        raise InputError(f"{file}: on a grid the LEDs must be listed row by row, from the top left.")
-    return Layout(*size, positions, leds.grid)
 
 
 def _default_cells(layout: Layout) -> tuple[int, int]:
@@ -140,43 +106,9 @@ def _default_cells(layout: Layout) -> tuple[int, int]:
     return down, across
 
 
-def _spread(light: LsfSpec, spec: PanelSpec, layout: Layout, points: Points, folder: Path) -> Spread:
-    if light.model == "zone_filter":
-        assert light.sigma and light.taps
-        return optics.zone_filter(layout, light.sigma, light.taps)
-    if light.files is not None:
-        files = _expand(folder, light.files)
-        expected = 9 if light.model == "nine" else len(layout)
-        if len(files) != expected:
-            raise InputError(f"lsf.files names {len(files)} maps, but the model '{light.model}' needs {expected}.")
-        maps = (_panel_map(file, spec, light.variable) for file in files)
-        return (
-            optics.from_maps(points, maps)
-            if light.model == "maps"
-            else optics.from_nine_models(layout, points, list(maps))
-        )
-
-    pixels = 1 / (spec.pixel_pitch_mm or 1) if light.unit == "mm" else 1.0
-    unit = layout.pitch if light.unit == "pitch" else (pixels, pixels)
-    if light.file:
-        values = _light_map(_beside(folder, light.file), light.variable)
-        centre = light.centre or ((values.shape[0] - 1) / 2, (values.shape[1] - 1) / 2)
-        kernel = lsf.measured(values, centre, (light.step * unit[0], light.step * unit[1]))
-    elif light.model == "light_guide":
-        assert light.sigma and light.decay
-        if spec.leds.edge is None:
-            raise InputError("the model 'light_guide' needs edge-lit LEDs: give 'leds.edge' and 'leds.strings'.")
-        runs_down = spec.leds.edge.startswith(("top", "bottom"))
-        depth, aside = unit if runs_down else unit[::-1]
-        kernel = lsf.light_guide(light.sigma * aside, light.widening or 0, light.decay * depth, runs_down=runs_down)
-    else:
-        kernel = lsf.radial(light, unit)
-    return optics.from_kernel(layout, points, kernel)
-
-
 def _curve(curve: CurveSpec, spec: PanelSpec, folder: Path) -> transfer.Transfer:
     if curve.file:
-        return _measured_curve(_beside(folder, curve.file), curve.holds)
+        return _measured_curve(beside(folder, curve.file), curve.holds)
     if curve.curve == "pq":
         assert spec.peak_nits
         return transfer.PerceptualQuantiser(spec.peak_nits)
@@ -207,36 +139,9 @@ def _measured_curve(file: Path, holds: str) -> transfer.Measured:
 def _leakage(spec: PanelSpec, folder: Path) -> torch.Tensor:
     if spec.leakage_file is None:
         return torch.tensor(spec.leakage)
-    file = _beside(folder, spec.leakage_file)
+    file = beside(folder, spec.leakage_file)
     values = read_luminance(file)
     if values.min() < 0 or values.max() >= 1:
         raise InputError(f"{file}: leakage is black over white luminance, so it must lie in [0, 1).")
     size = spec.height_px, spec.width_px
     return torch.nn.functional.interpolate(torch.tensor(values)[None, None].float(), size, mode="bilinear")[0, 0]
-
-
-def _light_map(file: Path, variable: str | None) -> np.ndarray:
-    values = read_luminance(file, variable).astype(float).clip(0, None)
-    if not values.any():
-        raise InputError(f"{file}: is dark everywhere.")
-    return values
-
-
-def _panel_map(file: Path, spec: PanelSpec, variable: str | None) -> optics.Map:
-    """A map of any resolution that covers the panel edge to edge."""
-    values = _light_map(file, variable)
-    return values, (centres(spec.height_px, values.shape[0]), centres(spec.width_px, values.shape[1]))
-
-
-def _beside(folder: Path, name: str) -> Path:
-    return folder / name.replace("\\", "/")
-
-
-def _expand(folder: Path, names: list[str]) -> list[Path]:
-    """Only `*` in the last part is a wildcard, so that brackets in a name stay text."""
-    files = []
-    for name in names:
-        path = _beside(folder, name)
-        pattern = "*".join(map(glob.escape, path.name.split("*")))
-        files += sorted(path.parent.glob(pattern), key=natural_key) if "*" in path.name else [path]
-    return files

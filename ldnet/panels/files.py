@@ -1,5 +1,6 @@
 """Finding and checking a panel file, without building the panel and so without torch."""
 
+import glob
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,12 @@ from ldnet.base.files import PathLike, shipped
 from ldnet.base.limits import MAX_YAML_BYTES
 from ldnet.base.schema import parse
 from ldnet.base.yaml_files import parse_yaml
-from ldnet.display.spec import PANEL_VERSION, PanelSpec
+from ldnet.display.spec import PANEL_VERSION, DriverSpec, LedSpec, PanelSpec
+from ldnet.io.folders import natural_key
 from ldnet.io.text import read_text
 
 _KINDS = {"model", "curve"}
+_KEYS = {*PanelSpec.model_fields, *LedSpec.model_fields, *DriverSpec.model_fields}
 
 
 def presets() -> dict[str, Path]:
@@ -39,10 +42,24 @@ def merged(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     """`changes` laid over `values`. None removes a key, and a section that names its model or curve starts afresh."""
     result = dict(values)
     for key, change in changes.items():
-        if change is None and key in PanelSpec.model_fields | result:
+        if change is None and (key in result or key in _KEYS):
             result.pop(key, None)
-        elif isinstance(change, Mapping) and isinstance(result.get(key), Mapping) and not _KINDS & set(change):
-            result[key] = merged(result[key], change)
+        elif isinstance(change, Mapping) and not _KINDS & set(change):
+            result[key] = merged(result[key] if isinstance(result.get(key), Mapping) else {}, change)
         else:
             result[key] = change
     return result
+
+
+def beside(folder: Path, name: str) -> Path:
+    return folder / name.replace("\\", "/")
+
+
+def expand(folder: Path, names: list[str]) -> list[Path]:
+    """Only `*` in the last part is a wildcard, so that brackets in a name stay text."""
+    files = []
+    for name in names:
+        path = beside(folder, name)
+        pattern = "*".join(map(glob.escape, path.name.split("*")))
+        files += sorted(path.parent.glob(pattern), key=natural_key) if "*" in path.name else [path]
+    return files

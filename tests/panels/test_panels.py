@@ -22,7 +22,10 @@ def load(folder, text, encoding="utf-8"):
 @pytest.mark.parametrize("name", presets())
 def test_all_on_lights_every_preset_evenly(name):
     panel = ldnet.load_panel(name)
-    np.testing.assert_allclose(panel.spread(torch.ones(1, panel.led_count)), 1, atol=1e-4)
+    light = panel.spread(torch.ones(1, panel.led_count))[0]
+    if panel.active_area is not None:
+        light = panel.backlight(torch.ones(1, panel.led_count))[0, 0][panel.active_area]
+    np.testing.assert_allclose(light, 1, atol=1e-4)
     assert panel.name == name
 
 
