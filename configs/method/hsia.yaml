@@ -3,7 +3,7 @@ rank: 60
 dimmer: zones.Hsia
 options:
   gray: max_rgb   # max_rgb or luma
-  domain: signal   # light or signal
+  domain: signal   # light, signal or direct
   gain: 1.0   # multiplies every duty
   edge_deviation: 0.01   # a zone with a higher standard deviation holds an edge
   edge_gain: 5.0   # standard deviations added there

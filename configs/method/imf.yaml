@@ -3,6 +3,6 @@ rank: 40
 dimmer: zones.InverseMapping
 options:
   gray: luma   # max_rgb or luma
-  domain: signal   # light or signal
+  domain: direct   # light, signal or direct
   gain: 1.0   # multiplies every duty
-sweep: {gain: [1.5, 2.5, 4, 8, 16]}
+sweep: {gain: [0.7, 1.5, 2.5, 4, 8]}

@@ -42,8 +42,8 @@ class Full(Heuristic):
 
 class ZoneOptions(LimitOptions):
     gray: Gray
-    domain: Literal["light", "signal"]
-    """Whether the rule works on light, or on signal whose result is then turned into light."""
+    domain: Literal["light", "signal", "direct"]
+    """The rule works on light, on signal whose result is turned into light, or on signal whose result is the duty."""
     gain: Positive
 
 
@@ -51,9 +51,9 @@ class ZoneRule(Heuristic):
     Options: ClassVar[type[LimitOptions]] = ZoneOptions
 
     def wanted(self, frame: np.ndarray) -> np.ndarray:
-        transfer, in_light = self.panel.transfer, self.options.domain == "light"
-        level = self.rule(gray_plane(frame, self.options.gray, transfer if in_light else None)).clip(0, 1)
-        return self.options.gain * (level if in_light else light_of(level, transfer))
+        transfer, domain = self.panel.transfer, self.options.domain
+        level = self.rule(gray_plane(frame, self.options.gray, transfer if domain == "light" else None)).clip(0, 1)
+        return self.options.gain * (light_of(level, transfer) if domain == "signal" else level)
 
     def rule(self, plane: np.ndarray) -> np.ndarray:
         raise NotImplementedError
@@ -70,6 +70,8 @@ class Max(ZoneRule):
 
     def wanted(self, frame: np.ndarray) -> np.ndarray:
         """The curve rises, so only each zone's peak needs turning into light."""
+        if self.options.domain == "direct":
+            return super().wanted(frame)
         peaks = self.peaks.of_frame(frame).ravel() if self.peaks else self.rule(gray_plane(frame, self.options.gray))
         return self.options.gain * light_of(peaks, self.panel.transfer)
 

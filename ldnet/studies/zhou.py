@@ -41,7 +41,7 @@ def zhou_scenes(panel: Panel) -> Iterator[np.ndarray]:
 
 def zhou_study(panels: dict[int, Panel], frames: Iterable[np.ndarray]) -> Study:
     dimmers = {
-        (method, zones): load_dimmer(method, panels[zones], gray="luma", domain="signal")
+        (method, zones): load_dimmer(method, panels[zones], gray="luma", domain="direct")
         for method, zones in product(_METHODS, _ZONES)
     }
     scores = run_trials(dimmers, frames)

@@ -47,6 +47,14 @@ def test_max_and_avg_work_on_the_light_of_the_brightest_channel():
     assert duties("max", image, gray="luma")[0] == pytest.approx(0.8 * (0.0886 + 0.114))
 
 
+def test_zhous_rules_drive_the_leds_with_no_gamma_between():
+    corrected = (89.25 + 0.5 * (114.75 + 114.75**2 / 256)) / 255
+    assert duties("corr", quarter_lit(), small())[0] == pytest.approx(corrected, abs=1e-6)
+    assert duties("corr", quarter_lit(), small(), domain="signal")[0] == pytest.approx(corrected**2.2, abs=1e-6)
+    assert duties("imf", gray(0.4), small())[0] == pytest.approx(0.4)
+    assert duties("max", quarter_lit(), small(), domain="direct")[0] == pytest.approx(0.8)
+
+
 def test_imf_maps_through_the_inverse_of_the_cumulative_histogram():
     """Zones hold 0.2 (60% of the frame), 0.4 (20%) and 1.0 (20%), so 0.2 and 0.4 both map to 0.2, and 1 to 1."""
     image = gray(0.2)

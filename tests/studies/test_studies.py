@@ -31,10 +31,10 @@ def test_verdicts_follow_from_the_cases():
     assert verdicts == ["cannot be tested", "holds", "holds in part", "does not hold"]
 
 
-def test_zhou_bears_out_the_trends_of_table_i(study):
+def test_zhou_bears_out_the_papers_findings(study):
     results = study("zhou")
     assert len(results["measured"]) == 4 * 3 + 2 * 3
-    assert verdict(results, "On a checkerboard") == verdict(results, "With white far") == "holds"
+    assert [each["verdict"] for each in results["findings"]] == ["holds"] * 8
     checkerboards = [row["power_saving"] for row in results["measured"] if row["content"] == "checkerboard"]
     assert checkerboards == pytest.approx([0.5] * 3, abs=0.01)
 
