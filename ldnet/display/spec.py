@@ -26,6 +26,7 @@ class LedSpec(Section):
     strings: Count | None = None
     absent: list[Index] = Field(default_factory=list)
     gains: list[Positive] | None = None
+    power_w: Positive | None = None
     jitter_per_pitch: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     seed: Index = 0
 
@@ -137,6 +138,7 @@ class DriverSpec(Section):
     boost: Annotated[float, Field(ge=1, le=8)] = 1.0
     max_boost: Annotated[float, Field(ge=1, le=8)] | None = None
     global_factor: Annotated[float, Field(gt=0, le=1)] = 1.0
+    efficiency: Annotated[float, Field(gt=0, le=1)] = 1.0
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -153,6 +155,14 @@ class ToleranceSpec(Section):
 
     lsf_width: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     led_gain: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+
+
+class AmbientSpec(Section):
+    """The light that falls on the display, and the white that it is dimmed to by night."""
+
+    day_lux: NonNegative = 10_000.0
+    night_lux: NonNegative = 10.0
+    night_nits: Positive | None = None
 
 
 class GoalSpec(Section):
@@ -172,6 +182,8 @@ class PanelSpec(Section):
     width_px: Annotated[int, Field(ge=2, le=MAX_SIDE)]
     pixel_pitch_mm: Positive | None = None
     peak_nits: Annotated[float, Field(gt=0, le=10_000)] | None = None
+    reflectance: Annotated[float, Field(gt=0, lt=1)] | None = None
+    ambient: AmbientSpec = AmbientSpec()
     active_area: str | None = None
     leds: LedSpec
     lsf: LsfSpec
@@ -209,6 +221,8 @@ class PanelSpec(Section):
         curves = [self.transfer.curve, self.lc_response and self.lc_response.curve]
         if "pq" in curves and self.peak_nits is None:
             raise ValueError("the PQ curve needs 'peak_nits'.")
+        if (self.reflectance or "ambient" in self.model_fields_set) and not (self.reflectance and self.peak_nits):
+            raise ValueError("scores in ambient light need both 'reflectance' and 'peak_nits'.")
         units = [self.leds.unit, self.lsf.unit, self.believed_lsf and self.believed_lsf.unit]
         if "mm" in units and self.pixel_pitch_mm is None:
             raise ValueError("lengths in mm need 'pixel_pitch_mm'.")

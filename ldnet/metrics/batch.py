@@ -11,6 +11,7 @@ from ldnet.display.precision import full_precision
 from ldnet.display.transfer import LIT
 from ldnet.metrics import hdr
 from ldnet.metrics.halo import halo_scores
+from ldnet.metrics.physical import all_on_watts, ambient_scores
 from ldnet.metrics.ssim import TAPS, ssim
 
 
@@ -27,7 +28,8 @@ def evaluate(panel: Panel, images: Tensor, leds: Tensor) -> dict[str, Tensor]:
         (N,) tensors, named as in `results.csv`. These have gradients: `psnr` (dB, at most 100), `mse`, `ssim`,
         `power_saving` and `luminance_floor` (shares of 1), and `pu21_psnr` (dB) where the panel has `peak_nits`.
         `clipping_rate`, `halo`, `halo_area` and `contrast` have none. The last three need a black pixel: they are
-        NaN for an image without one, and absent if no image has one.
+        NaN for an image without one, and absent if no image has one. A panel with `leds.power_w` adds `power_w`, and
+        one with `reflectance` adds `day_contrast`, `day_halo`, `night_contrast` and `night_halo`.
 
     Example:
         >>> import ldnet, torch
@@ -63,5 +65,8 @@ def _scores(panel: Panel, image: Tensor, leds: Tensor) -> dict[str, Tensor]:
         scores["ssim"] = ssim(image, shown)
     if panel.peak_nits:
         scores["pu21_psnr"] = hdr.pu21_psnr(panel.transfer.to_light(shown), light, panel.peak_nits)
-    maps = (each.detach().cpu().numpy() for each in (brightest[0], backlight[0], panel.leakage))
-    return scores | {key: mse.new_tensor([value]) for key, value in halo_scores(*maps).items()}
+    if watts := all_on_watts(panel):
+        scores["power_w"] = watts * panel.driver.power(leds)
+    asked, behind, leakage = (each.detach().cpu().numpy() for each in (brightest[0], backlight[0], panel.leakage))
+    of_black = halo_scores(asked, behind, leakage) | ambient_scores(panel, asked, behind)
+    return scores | {key: mse.new_tensor([value]) for key, value in of_black.items()}

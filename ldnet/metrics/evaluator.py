@@ -14,6 +14,7 @@ from ldnet.display.tables import table_lights
 from ldnet.display.transfer import LIT
 from ldnet.metrics import hdr, kernels
 from ldnet.metrics.halo import halo_scores
+from ldnet.metrics.physical import all_on_watts, ambient_scores
 from ldnet.metrics.ssim import plane_ssim
 from ldnet.metrics.summary import psnr
 
@@ -99,6 +100,9 @@ class Evaluator:
         panel, scores = self.panel, self.basic(target, displayed)
         scores["ssim"] = plane_ssim(target.luma, displayed.shown.luma)
         scores |= halo_scores(target.brightest, displayed.backlight, panel.leakage.numpy())
+        scores |= ambient_scores(panel, target.brightest, displayed.backlight)
+        if watts := all_on_watts(panel):
+            scores["power_w"] = watts * (1 - scores["power_saving"])
         if panel.peak_nits:
             lights = torch.from_numpy(displayed.shown.light), torch.from_numpy(target.light)
             scores["pu21_psnr"] = float(hdr.pu21_psnr(*lights, panel.peak_nits))

@@ -5,8 +5,10 @@ import numpy as np
 BLACK = 1e-5
 """A pixel that asks for less light is black: codes 0 and 1 behind a gamma of 2.2."""
 
+WHITE = 0.9
+"""A pixel with this share of the brightest one's light counts as white."""
+
 _VISIBLE = 0.1
-_WHITE = 0.9
 
 
 def halo_scores(asked: np.ndarray, backlight: np.ndarray, leakage: np.ndarray) -> dict[str, float]:
@@ -22,7 +24,7 @@ def halo_scores(asked: np.ndarray, backlight: np.ndarray, leakage: np.ndarray) -
     behind = backlight[black]
     glow = behind - behind.min()
     scores = {"halo": float(glow.mean(dtype=float)), "halo_area": float((glow > _VISIBLE).mean())}
-    white = asked >= max(_WHITE * asked.max(), BLACK)
+    white = asked >= max(WHITE * asked.max(), BLACK)
     leaked = float((behind * (leakage[black] if leakage.ndim else leakage)).mean(dtype=float))
     if white.any() and leaked > 0:
         scores["contrast"] = float(np.minimum(asked[white], backlight[white]).mean(dtype=float)) / leaked
