@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ldnet.base.limits import MAX_LEDS, MAX_PIXELS, MAX_SAMPLE_POINTS, MAX_SIDE
 from ldnet.base.schema import Count, NonNegative, Positive, Section, Share
+from ldnet.display.wiring import WiringSpec
 
 PANEL_VERSION = 1
 
@@ -200,6 +201,7 @@ class PanelSpec(Section):
     believed_lsf: LsfSpec | None = None
     tolerance: ToleranceSpec = ToleranceSpec()
     driver: DriverSpec = DriverSpec()
+    wiring: WiringSpec | None = None
     defaults: GoalSpec = GoalSpec()
 
     @model_validator(mode="after")
@@ -226,6 +228,8 @@ class PanelSpec(Section):
         units = [self.leds.unit, self.lsf.unit, self.believed_lsf and self.believed_lsf.unit]
         if "mm" in units and self.pixel_pitch_mm is None:
             raise ValueError("lengths in mm need 'pixel_pitch_mm'.")
+        if self.wiring and (grid := self.leds.grid):
+            self.wiring.connect(grid[0] * grid[1], grid, self.leds.absent)
         return self
 
     def as_dict(self) -> dict[str, Any]:
