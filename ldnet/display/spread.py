@@ -134,6 +134,11 @@ class SeparableSpread(Spread):
         products = np.einsum("...r,...r->...", self._down[rows, lattice_row], self._across[columns, lattice_column])
         return products * self._gains[leds] / self.all_on[rows, columns]
 
+    @property
+    def factors(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`down`, `across` and each LED's gain."""
+        return self._down, self._across, self._gains
+
     def with_gains(self, gains: np.ndarray) -> Spread:
         return SeparableSpread(self.points, self._down, self._across, self._sites, self._gains * gains)
 
