@@ -1,7 +1,16 @@
-"""What ldnet raises when the mistake is the user's."""
+"""What ldnet raises when the mistake is the user's, and how it knows that memory ran out."""
 
+import errno
+import re
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_NO_MEMORY = re.compile(
+    r"out of memory|(can't|cannot|failed to|unable to|could not) allocate|allocation failed|not enough memory"
+    r"|bad[_ ]alloc|failed to map segment",
+    re.IGNORECASE,
+)
 
 
 class InputError(ValueError):
@@ -26,6 +35,25 @@ class LimitWarning(UserWarning):
         >>> caught[0].category is ldnet.LimitWarning
         True
     """
+
+
+class InputWarning(UserWarning):
+    """Part of an input was passed over, or something about it had to be guessed."""
+
+
+def warn_of_input(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """torch, onnxruntime and the loader of libraries say so only in their text, and others wrap the error."""
+    if isinstance(error, InputError):
+        return False
+    if isinstance(error, OSError) and error.errno:
+        return error.errno == errno.ENOMEM
+    if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+        return True
+    return error.__cause__ is not None and is_out_of_memory(error.__cause__)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

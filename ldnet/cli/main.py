@@ -5,11 +5,12 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from ldnet import __version__
-from ldnet.base.errors import InputError, LimitWarning, unknown
+from ldnet.base.errors import InputError, InputWarning, LimitWarning, is_out_of_memory, unknown
 from ldnet.cli.help import COMMANDS, command_help, overview
 
 FAILED, MISTAKE, SKIPPED, INTERRUPTED = 1, 2, 3, 130
@@ -39,10 +40,12 @@ def main(arguments: Sequence[str]) -> int:
         return _fail(str(error), MISTAKE)
     except BrokenPipeError:
         return FAILED
-    except OSError as error:
+    except Exception as error:
+        if is_out_of_memory(error):
+            return _fail("out of memory. Close other programs, or use a smaller panel, input or batch_size.", FAILED)
+        if not isinstance(error, OSError):
+            raise
         return _fail(f"{error.filename or 'cannot go on'}: {error.strerror or error}.", FAILED)
-    except MemoryError:
-        return _fail("out of memory.", FAILED)
     except KeyboardInterrupt:
         return _fail("interrupted. With the same settings and out=, bench and train go on from here.", INTERRUPTED)
     return 0
@@ -52,13 +55,16 @@ def _execute(command: str, arguments: list[str]) -> int:
     """A command's `execute` returns the inputs that it had to skip, if any."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", LimitWarning)
-        warnings.showwarning = _show_warning
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = partial(_show_warning, set())
         skipped = import_module(f"ldnet.cli.commands.{command}").execute(arguments)
     return _fail(f"{len(skipped)} input(s) were skipped; the rest is done.", SKIPPED) if skipped else 0
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"ldnet: warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"ldnet: warning: {message}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> int:

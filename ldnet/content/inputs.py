@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -18,9 +19,9 @@ from ldnet.display.panel import Panel
 from ldnet.display.pq import nits_to_pq
 from ldnet.io.colour import check_encoding
 from ldnet.io.fitting import check_fit
-from ldnet.io.folders import find_sources, is_video
+from ldnet.io.folders import find_sources
 from ldnet.io.images import for_panel, read_frame
-from ldnet.io.video import Clip
+from ldnet.io.video import Clip, is_clip
 
 _BUILTIN = "builtin:"
 _ANIMATED_FRAMES, _ANIMATED_FPS = 120, 60
@@ -42,6 +43,13 @@ class Stream:
     frames: Iterable[np.ndarray]
     fps: float
     count: int | None
+
+    def timed(self) -> Iterator[tuple[np.ndarray, Fraction]]:
+        """Each frame, with the seconds for which it is shown."""
+        if isinstance(self.frames, Clip):
+            return self.frames.timed()
+        period = 1 / Fraction(self.fps).limit_denominator(1001)
+        return ((frame, period) for frame in self.frames)
 
 
 @dataclass(frozen=True)
@@ -95,7 +103,7 @@ def still_frames(items: Iterable[Item], panel: Panel, skipped: list[str]) -> Ite
     for item in items:
         try:
             if isinstance(item, Movie):
-                raise InputError(f"{item.name}: is a video, and this command takes images.")
+                raise InputError(f"{item.name}: is a video or an animation, and this command takes images.")
             frame = item.read(panel)
         except InputError as error:
             if str(error) not in skipped:
@@ -110,7 +118,7 @@ def still_frames(items: Iterable[Item], panel: Panel, skipped: list[str]) -> Ite
 
 def _file(path: Path, name: str, group: str, fit: str, encoding: str) -> Item:
     stamp = f"{path.stat().st_size}:{path.stat().st_mtime_ns}" if path.exists() else ""
-    if is_video(path):
+    if is_clip(path):
         return Movie(name, group, stamp, partial(_open, path, fit, encoding))
     return Still(name, group, stamp, lambda panel: read_frame(path, panel, fit, encoding=encoding))
 

@@ -2,40 +2,55 @@
 
 import re
 from collections import Counter
+from itertools import takewhile
 
 import numpy as np
 
 from ldnet.base.errors import InputError
 from ldnet.base.limits import check_size
+from ldnet.io._axes import MILLIMETRES, Grid, nits_per, step_mm, steps_evenly
 from ldnet.io._numbers import parse_numbers
+from ldnet.io._points import WIDEST_LIST, parse_points, refuse_list
 from ldnet.io._sheets import Row, Sheet, is_number
 
 _AXIS = re.compile(r"$|(?:[xy]|rows?|lines?|index|pos(?:ition)?|mm|px|pixels?)(?![a-z\d])", re.IGNORECASE)
 _MISSING = re.compile(r"n/?a|null|none|[-?*]+|#\S*", re.IGNORECASE)
+_WORD = re.compile(r"[^\s\[\]():;,=]+")
 _FEWEST_UNMARKED = 4  # fewer values than this step evenly by chance
 
 
-def parse_grid(sheet: Sheet) -> np.ndarray:
-    """The map in `sheet` as float64 (H, W)."""
+def parse_grid(sheet: Sheet) -> Grid:
+    """The map in `sheet` as float64 (H, W), in cd/m² if a header or title names one unit of luminance."""
     if sheet.rows and sheet.rows[0].text == "float":
-        return _lmk_grid(sheet)
+        return Grid(_lmk_grid(sheet))
+    if points := parse_points(sheet):
+        return points
     names, rows = _block(sheet)
+    values, step = _matrix(sheet, names, rows)
+    above = " ".join(row.text for row in takewhile(lambda row: row.line <= rows[0].line, sheet.rows))
+    factors = {nits_per(word.lower()) for word in _WORD.findall(above) if word != "FL"} - {None}  # FL is front left
+    return Grid(values * (factors.pop() if len(factors) == 1 else 1), step)
+
+
+def _matrix(sheet: Sheet, names: list[str], rows: list[Row]) -> Grid:
+    """The values in a block of rows, without labels and coordinates."""
     margin = min(len(row.text) - len(row.text.lstrip("\t")) for row in rows)
     rows = [Row(row.line, row.text[margin:]) for row in rows]
     names = names[margin:]
-    if len(rows) > 1 and rows[0].width == rows[1].width - 1 and _steps_evenly(_values(sheet, rows[:1])[0]):
+    if len(rows) > 1 and rows[0].width == rows[1].width - 1 and steps_evenly(_values(sheet, rows[:1])[0]):
         rows[0] = Row(rows[0].line, "\t" + rows[0].text)  # between spaces, an empty corner leaves no trace
     _check_rectangular(sheet, rows)
     if not any(is_number(row.text.partition("\t")[0]) or _MISSING.fullmatch(row.cells[0]) for row in rows):
-        return _without_unmarked_coordinates(sheet, rows, _values(sheet, rows, skip=1))  # the rows have labels
+        values = _values(sheet, rows, skip=1)  # the rows have labels
+        refuse_list(sheet, rows[0], names, values)
+        return Grid(_without_unmarked_coordinates(sheet, rows, values))
     if len(rows) > 1 and not is_number(rows[0].cells[0]) and not _MISSING.fullmatch(rows[0].cells[0]):
         return _inside_coordinates(sheet, rows)
     values = _values(sheet, rows)
-    if values.shape[1] == 3 and (points := _from_points(sheet, rows, names, values)) is not None:
-        return points
-    if names and _AXIS.match(names[0]) and _steps_evenly(values[:, 0]):
-        return values[:, 1:]
-    return _without_unmarked_coordinates(sheet, rows, values)
+    refuse_list(sheet, rows[0], names, values)
+    if names and _AXIS.match(names[0]) and steps_evenly(values[:, 0]):
+        return Grid(values[:, 1:])
+    return Grid(_without_unmarked_coordinates(sheet, rows, values))
 
 
 def _block(sheet: Sheet) -> tuple[list[str], list[Row]]:
@@ -44,7 +59,7 @@ def _block(sheet: Sheet) -> tuple[list[str], list[Row]]:
     if not numeric:
         raise InputError(f"{sheet.file}: holds no rows of numbers. A map has a line for each row of pixels.")
     width = Counter(row.width for row in reversed(numeric)).most_common(1)[0][0]
-    if width > 3:  # three columns may be a list of points
+    if width > WIDEST_LIST:  # fewer columns may be a list of points
         check_size(sheet.file, max(len(numeric) - 1, 1), width - 1)
 
     def is_data(row: Row) -> bool:
@@ -81,16 +96,18 @@ def _values(sheet: Sheet, rows: list[Row], skip: int = 0) -> np.ndarray:
     return parse_numbers(sheet, [Row(row.line, row.text.split("\t", skip)[-1]) for row in rows], columns)
 
 
-def _inside_coordinates(sheet: Sheet, rows: list[Row]) -> np.ndarray:
+def _inside_coordinates(sheet: Sheet, rows: list[Row]) -> Grid:
     """The map under a first row whose corner is empty or a label."""
     values = _values(sheet, [Row(rows[0].line, "0\t" + rows[0].text.partition("\t")[2]), *rows[1:]])
-    if not (_steps_evenly(values[0, 1:]) and _steps_evenly(values[1:, 0])):
+    if not (steps_evenly(values[0, 1:]) and steps_evenly(values[1:, 0])):
         raise sheet.fault(
             rows[0],
             f"starts with '{rows[0].cells[0][:40]}', but the first row and column are not evenly spaced coordinates. "
             "Write the missing value, or resample the map to an even grid.",
         )
-    return values[1:, 1:]
+    units = set(re.findall(r"[^\W\d_]+", rows[0].cells[0].casefold().replace(" in ", " "))) & MILLIMETRES.keys()
+    unit = units.pop() if len(units) == 1 else None
+    return Grid(values[1:, 1:], step_mm(values[1:, 0], values[0, 1:], unit, unit))
 
 
 def _without_unmarked_coordinates(sheet: Sheet, rows: list[Row], values: np.ndarray) -> np.ndarray:
@@ -113,31 +130,7 @@ def _without_unmarked_coordinates(sheet: Sheet, rows: list[Row], values: np.ndar
 
 
 def _stands_out(edge: np.ndarray, neighbour: np.ndarray) -> bool:
-    return len(edge) >= _FEWEST_UNMARKED and _steps_evenly(edge, 0.05) and not _steps_evenly(neighbour)
-
-
-def _steps_evenly(values: np.ndarray, tolerance: float = 0.25) -> bool:
-    """Whether `values` rise or fall along a line, to within `tolerance` of a step."""
-    if len(values) < 2:
-        return True
-    line, step = np.linspace(values[0], values[-1], len(values), retstep=True)
-    return bool(np.abs(values - line).max() < tolerance * abs(step))
-
-
-def _from_points(sheet: Sheet, rows: list[Row], names: list[str], values: np.ndarray) -> np.ndarray | None:
-    """The map in a list of x, y and luminance; None if the three columns are no such list."""
-    (firsts, first_index), (seconds, second_index) = (np.unique(values[:, n], return_inverse=True) for n in (0, 1))
-    places = first_index * len(seconds) + second_index
-    complete = len(firsts) * len(seconds) == len(values) == len(np.unique(places))
-    axes = [name[:1].lower() for name in names[:2] if _AXIS.match(name)]
-    if sorted(axes) != ["x", "y"]:
-        if complete and min(len(firsts), len(seconds)) > 1:
-            raise sheet.fault(rows[0], "looks like a list of points. Add the header 'x,y,luminance', in your order.")
-        return None
-    if not (complete and _steps_evenly(firsts) and _steps_evenly(seconds)):
-        raise sheet.fault(rows[0], "the points do not fill an even grid once each. Export every pixel.")
-    grid = values[np.argsort(places), 2].reshape(len(firsts), len(seconds))
-    return grid.T if axes[0] == "x" else grid
+    return len(edge) >= _FEWEST_UNMARKED and steps_evenly(edge, 0.05) and not steps_evenly(neighbour)
 
 
 def _lmk_grid(sheet: Sheet) -> np.ndarray:

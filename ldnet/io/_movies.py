@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from ldnet.base.errors import InputError
 from ldnet.base.files import existing_file
 from ldnet.base.limits import MAX_PIXELS, check_size
 from ldnet.io._formats.raster import decoding, upright
+from ldnet.io._packets import frame_rate, timed_frames
 from ldnet.io.colour import Colours, as_float, to_signal
 from ldnet.io.fitting import centred, scaled_size
 
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 
 # FFmpeg gets an open file, self-contained formats and no protocol, so neither a name nor a playlist leads elsewhere.
 _OPTIONS = {
-    "format_whitelist": "mov,matroska,avi,mpeg,mpegts,mxf,asf,yuv4mpegpipe,flv,ivf,h264,hevc",
+    "format_whitelist": "mov,matroska,avi,mpeg,mpegts,mxf,asf,yuv4mpegpipe,flv,ivf,ogg,h264,hevc,mpegvideo,apng",
     "protocol_whitelist": "none",
     "max_pixels": str(MAX_PIXELS),
 }
@@ -50,19 +52,20 @@ _ORIENTATIONS = {  # EXIF's, by the signs of a display matrix's a, b, c and d
 }
 
 
-def probe(file: Path) -> tuple[float | None, int | None]:
+def probe(file: Path) -> tuple[Fraction | None, int | None]:
     """The frame rate and the number of frames, where the file states them."""
     with _opened(file) as (_, stream):
-        rate = stream.average_rate or stream.guessed_rate
-        return float(rate) if rate else None, stream.frames or None
+        return frame_rate(stream), stream.frames or None
 
 
-def decode(file: Path, panel: Panel | None, fit: str, encoding: str) -> Iterator[np.ndarray]:
-    """Each frame as the panel's signal."""
+def decode(
+    file: Path, panel: Panel | None, fit: str, encoding: str, rate: Fraction
+) -> Iterator[tuple[np.ndarray, Fraction]]:
+    """Each frame as the panel's signal, with its duration in seconds. `rate` serves where the file has no times."""
     scaler = VideoReformatter()
     with _opened(file) as (container, stream):
         pixel_aspect = float(stream.sample_aspect_ratio or 1)
-        for frame in _frames(container, stream):
+        for frame, duration in timed_frames(file, container, stream, rate):
             colours = Colours.tagged(frame.color_primaries, frame.color_trc, encoding)
             orientation = _orientation(frame)
             size = frame.height, max(round(frame.width * pixel_aspect), 1)
@@ -74,7 +77,7 @@ def decode(file: Path, panel: Panel | None, fit: str, encoding: str) -> Iterator
             rgb = upright(_to_rgb(scaler, frame, *size, _matrix(file, frame, colours), deep), orientation)
             if panel is not None:
                 rgb = centred(rgb, panel.height, panel.width)
-            yield np.ascontiguousarray(to_signal(rgb, colours, panel))
+            yield np.ascontiguousarray(to_signal(rgb, colours, panel)), duration
 
 
 @contextmanager
@@ -88,29 +91,12 @@ def _opened(file: Path) -> Iterator[tuple[InputContainer, av.VideoStream]]:
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream) or stream.codec_context is None:
                 raise InputError(f"{file}: holds no video that can be decoded.")
-            check_size(file, stream.height, stream.width)
-            stream.codec_context.options = {"max_pixels": str(MAX_PIXELS), "err_detect": "explode"}
+            if stream.height or stream.width:  # a stream that starts mid-way may state its size later
+                check_size(file, stream.height, stream.width)
+            # H.264 marks its damaged frames, and would fail on references from before a cut.
+            strictness = {} if stream.codec_context.name == "h264" else {"err_detect": "explode"}
+            stream.codec_context.options = {"max_pixels": str(MAX_PIXELS), **strictness}
             yield container, stream
-
-
-def _frames(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
-    """Every frame, or an error: FFmpeg itself hides damage, and takes a cut for the end."""
-    count, seconds = 0, 0.0
-    for packet in container.demux():
-        if (time := packet.dts if packet.pts is None else packet.pts) is not None:
-            seconds = max(seconds, float((time + (packet.duration or 0)) * (packet.time_base or 0)))
-        if packet.stream.index == stream.index:
-            for frame in stream.decode(packet):
-                if frame.is_corrupt or packet.is_corrupt:
-                    raise ValueError(f"frame {count + 1} is incomplete")
-                count += 1
-                yield frame
-    rate = float(stream.average_rate or 1)
-    stated = (container.duration or 0) / av.time_base
-    if container.format.name == "avi":  # its duration is estimated from what is left of the file
-        stated = stream.frames / rate
-    if not count or seconds < stated - max(2.5 / rate, 0.1):
-        raise EOFError(f"it ends after {count} frames, at {seconds:.2f} of {stated:.2f} s")
 
 
 def _orientation(frame: av.VideoFrame) -> int:
@@ -136,26 +122,48 @@ def _to_rgb(
     scaler: VideoReformatter, frame: av.VideoFrame, height: int, width: int, matrix: int, deep: bool
 ) -> np.ndarray:
     """Scale a frame to (H, W, 3): float32 if `deep`, else uint8."""
-    is_grey = len(frame.format.components) == 1
+    is_grey = len(frame.format.components) <= 2
     is_full = frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
     is_full |= is_grey and frame.color_range != ColorRange.MPEG
-    source_range = ColorRange.JPEG if is_full else ColorRange.MPEG
-    if not deep or frame.format.is_rgb or is_grey:
-        rgb = scaler.reformat(
+    if not deep:
+        return scaler.reformat(
             frame,
             width,
             height,
-            "rgb48le" if deep else "rgb24",
+            "rgb24",
             src_colorspace=5 if matrix == 6 else matrix,
             dst_colorspace=5 if matrix == 6 else matrix,
-            src_color_range=source_range,
+            src_color_range=ColorRange.JPEG if is_full else ColorRange.MPEG,
             dst_color_range=ColorRange.JPEG,
             interpolation=_SCALING,
             threads=1,
         ).to_ndarray()
-        return as_float(rgb) if deep else rgb
-    # FFmpeg's own conversion to 16 bits puts white 0.4% low, which in PQ is 4% of the light.
-    ycbcr = scaler.reformat(
+    # Between YCbCr and 16-bit RGB FFmpeg puts white 0.4% low, which in PQ is 4% of the light. It also scales RGB as
+    # YCbCr, so it is given RGB under that name.
+    if frame.format.is_rgb or frame.format.has_palette:
+        is_wide = frame.format.components[0].bits > 8
+        rgb = frame.to_ndarray(format="rgb48le") if is_wide else frame.to_ndarray(format="rgb24") * np.uint16(257)
+        return as_float(_scaled_planes(scaler, av.VideoFrame.from_ndarray(rgb, "yuv444p16le"), height, width))
+    if is_grey:
+        wide = frame.reformat(format="gray16le")  # while it scales, FFmpeg would pad the samples with zeros
+        grey = as_float(scaler.reformat(wide, width, height, interpolation=_SCALING, threads=1).to_ndarray())
+        if not is_full:
+            grey = ((grey * (256 - 2.0 ** (8 - frame.format.components[0].bits)) - 16) / 219).clip(0, 1)
+        return grey[..., None].repeat(3, axis=2)
+    luma, blue, red = np.moveaxis(_scaled_planes(scaler, frame, height, width), 2, 0).astype(np.float32, order="C")
+    top = 2**16 - 2 ** (16 - frame.format.components[0].bits)
+    black, luma_span, chroma_span = (0, top, top) if is_full else (16 * 256, 219 * 256, 224 * 256)
+    red_weight, blue_weight = _WEIGHTS[matrix]
+    luma = (luma - black) / luma_span
+    red = (red - 2**15) * (2 * (1 - red_weight) / chroma_span)
+    blue = (blue - 2**15) * (2 * (1 - blue_weight) / chroma_span)
+    green = (red_weight * red + blue_weight * blue) / (red_weight + blue_weight - 1)
+    return np.stack([luma + red, luma + green, luma + blue], axis=2).clip(0, 1)
+
+
+def _scaled_planes(scaler: VideoReformatter, frame: av.VideoFrame, height: int, width: int) -> np.ndarray:
+    """YCbCr as uint16 (H, W, 3), with its range as it is."""
+    return scaler.reformat(
         frame,
         width,
         height,
@@ -165,12 +173,3 @@ def _to_rgb(
         interpolation=_SCALING,
         threads=1,
     ).to_ndarray()
-    luma, blue, red = np.moveaxis(ycbcr, 2, 0).astype(np.float32, order="C")
-    top = 2**16 - 2 ** (16 - frame.format.components[0].bits)
-    black, luma_span, chroma_span = (0, top, top) if is_full else (16 * 256, 219 * 256, 224 * 256)
-    red_weight, blue_weight = _WEIGHTS[matrix]
-    luma = (luma - black) / luma_span
-    red = (red - 2**15) * (2 * (1 - red_weight) / chroma_span)
-    blue = (blue - 2**15) * (2 * (1 - blue_weight) / chroma_span)
-    green = (red_weight * red + blue_weight * blue) / (red_weight + blue_weight - 1)
-    return np.stack([luma + red, luma + green, luma + blue], axis=2).clip(0, 1)

@@ -7,17 +7,25 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ldnet.base.errors import InputError
+from ldnet.base.errors import InputError, warn_of_input
 from ldnet.base.files import PathLike
 
 IMAGE_SUFFIXES = frozenset(
-    {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".bmp", ".webp", ".gif"}
-    | {".ppm", ".pgm", ".pbm", ".pnm", ".exr", ".hdr"}
+    {".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".bmp", ".webp", ".gif"}
+    | {".avif", ".avifs", ".heic", ".heif", ".hif", ".ppm", ".pgm", ".pbm", ".pnm", ".exr", ".hdr"}
 )
 VIDEO_SUFFIXES = frozenset(
     {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".mxf", ".wmv", ".y4m"}
+    | {".3gp", ".asf", ".flv", ".ivf", ".ogv", ".vob", ".m2v", ".264", ".h264", ".265", ".h265", ".hevc"}
 )
-_SYSTEM_FOLDERS = frozenset({"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information"})
+UNREAD_SUFFIXES = frozenset(
+    {".jxl", ".jxr", ".jp2", ".j2k", ".psd", ".xcf", ".svg", ".tga", ".dds", ".dpx", ".pfm", ".qoi"}
+    | {".dng", ".cr2", ".cr3", ".nef", ".arw", ".orf", ".raf", ".rw2", ".pef"}
+)
+"""Pictures that cannot be read. A search finds them, so that results list them as skipped."""
+_SYSTEM_NAMES = frozenset(
+    {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information", "Thumbs.db", "desktop.ini"}
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ def find_frames(path: PathLike) -> list[Path]:
     given = Path(path).expanduser()
     field = re.fullmatch(r"(.*)%(\d{0,2})d(.*)", given.name)
     if os.path.isdir(given):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        frames = [entry for entry in _entries(given) if _is_file_of(entry, IMAGE_SUFFIXES)]
+        frames = _of_kind(given, _entries(given), IMAGE_SUFFIXES, "frames")
     elif field:
         before, width, after = field.groups()
         numbered = re.compile(rf"{re.escape(before)}\d{{{int(width or 1)},}}{re.escape(after)}", re.IGNORECASE)
@@ -70,30 +78,35 @@ def _sources_at(root: Path, suffixes: frozenset[str]) -> list[Source]:
         raise InputError(f"{root}: {str(error.strerror).lower()}.") from error
     if not root.is_dir():
         return [Source(root, root.name)]
-    sources = [Source(file, file.relative_to(root).as_posix()) for file in _walk(root, suffixes, set())]
-    if not sources:
+    kind = "images or videos" if suffixes >= VIDEO_SUFFIXES else "images"
+    files = _of_kind(root, list(_walk(root, set())), suffixes | UNREAD_SUFFIXES, kind)
+    if not files:
         raise InputError(f"{root}: no images found. Known extensions: {' '.join(sorted(suffixes))}.")
-    return sources
+    return [Source(file, file.relative_to(root).as_posix()) for file in files]
 
 
-def _walk(folder: Path, suffixes: frozenset[str], visited: set[Path]) -> Iterator[Path]:
+def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    """A broken link counts as a file, so that its reader names it instead of it going missing."""
     visited.add(folder.resolve())
     for entry in _entries(folder):
-        if _is_file_of(entry, suffixes):
+        if not entry.is_dir():
             yield entry
-        elif entry.is_dir() and entry.resolve() not in visited:
-            yield from _walk(entry, suffixes, visited)
+        elif entry.resolve() not in visited:
+            yield from _walk(entry, visited)
 
 
-def _is_file_of(entry: Path, suffixes: frozenset[str]) -> bool:
-    """A broken link counts, so that its reader names it instead of it going missing."""
-    return entry.suffix.lower() in suffixes and not entry.is_dir()
+def _of_kind(root: Path, entries: list[Path], suffixes: frozenset[str], kind: str) -> list[Path]:
+    """The files with one of `suffixes`. A warning names all other entries."""
+    is_wanted = {entry: entry.suffix.lower() in suffixes and not entry.is_dir() for entry in entries}
+    if others := [entry.relative_to(root).as_posix() for entry in entries if not is_wanted[entry]]:
+        warn_of_input(f"{root}: passed over, since they are no {kind}: {', '.join(others)}.")
+    return [entry for entry in entries if is_wanted[entry]]
 
 
 def _entries(folder: Path) -> list[Path]:
     """What a folder visibly holds, in natural order: 2 comes before 10."""
     try:
-        entries = [e for e in folder.iterdir() if not e.name.startswith(".") and e.name not in _SYSTEM_FOLDERS]
+        entries = [e for e in folder.iterdir() if not e.name.startswith(".") and e.name not in _SYSTEM_NAMES]
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}.") from error
     return sorted(entries, key=natural_key)

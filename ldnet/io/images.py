@@ -15,6 +15,7 @@ from ldnet.io._formats import read_raster
 from ldnet.io._formats.raster import Raster, decoding, upright
 from ldnet.io.colour import BT709, WHITE_NITS, Colours, as_float, check_encoding, to_signal, up_to_peak
 from ldnet.io.fitting import check_fit, fit_frame
+from ldnet.io.folders import UNREAD_SUFFIXES
 
 if TYPE_CHECKING:
     import torch
@@ -61,7 +62,13 @@ def read_frame(
     check_fit(fit)
     check_encoding(encoding)
     file = Path(path)
-    raster = read_raster(file)
+    if file.suffix.lower() in UNREAD_SUFFIXES:
+        raise InputError(f"{file}: {file.suffix} files are not read as images. Export it as PNG, TIFF or EXR.")
+    return frame_of(read_raster(file), file, panel, fit, encoding)
+
+
+def frame_of(raster: Raster, file: Path, panel: Panel | None, fit: str, encoding: str) -> np.ndarray:
+    """A picture of `file` as the panel's signal."""
     try:
         with decoding(file):
             frame, colours = _interpret(raster, encoding)

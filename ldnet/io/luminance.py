@@ -1,35 +1,36 @@
 """Luminance maps from measuring cameras, spreadsheets and numerical tools."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ldnet.base.errors import InputError, unknown
+from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike, existing_file
 from ldnet.base.limits import check_size
 from ldnet.io._formats import lossless_format, read_raster
 from ldnet.io._formats.raster import decoding, upright
 from ldnet.io._grids import parse_grid
+from ldnet.io._matlab import read_matrix
 from ldnet.io._sheets import read_sheet
 from ldnet.io.colour import BT709, rgb_to_xyz
 
 _HEAD_BYTES = 2**16
-_MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+")
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A luminance map in the file's own units."""
+    """A luminance map, with what its file says about it."""
 
     values: np.ndarray  # float64 (H, W)
     saturation: float | None = None  # the largest value that an integer format can hold
     clipped: np.ndarray | None = None  # bool (H, W): where any channel is at that value
+    step_mm: tuple[float, float] | None = None  # down and across, from a table whose coordinates have a unit
 
 
 def read_luminance(path: PathLike, variable: str | None = None) -> np.ndarray:
-    """Read a luminance map as float64 (H, W), in the file's own units.
+    """Read a luminance map as float64 (H, W): in cd/m² if a table names its unit, otherwise as stored.
 
     Args:
         path: Delimited text, xlsx, TIFF, PNG, PGM, EXR, NPY, MAT or an LMK file.
@@ -51,16 +52,17 @@ def read_measurement(path: PathLike, variable: str | None = None) -> Measurement
         head = stream.read(_HEAD_BYTES)
     if lossless_format(file):
         return _from_image(file)
-    if head.startswith((b"\xff\xd8\xff", b"RIFF", b"GIF8")) or file.suffix.lower() == ".bmp":
+    if head.startswith((b"\xff\xd8\xff", b"RIFF", b"GIF8")) or head[4:8] == b"ftyp" or file.suffix.lower() == ".bmp":
         raise InputError(f"{file}: this format holds pictures, not linear luminance. Export a 16-bit or float TIFF.")
     with decoding(file):
         if head.startswith(b"\x93NUMPY"):
             return _from_array(file, np.load(file, mmap_mode="r", allow_pickle=False))
         if file.suffix.lower() == ".mat" or re.match(rb"MATLAB \d\.\d MAT-file", head):
-            return _from_array(file, _matlab_array(file, head, variable))
+            return _from_array(file, read_matrix(file, variable))
         if b"Typ=Pic98" in head and b"\0" in head:
             return _from_array(file, _lmk_array(file, head))
-    return _from_array(file, parse_grid(read_sheet(file, variable)))
+    grid = parse_grid(read_sheet(file, variable))
+    return replace(_from_array(file, grid.values), step_mm=grid.step_mm)
 
 
 def _from_image(file: Path) -> Measurement:
@@ -102,30 +104,6 @@ def _finite(file: Path, array: np.ndarray) -> np.ndarray:
             "Fill them in, or crop the map."
         )
     return values
-
-
-def _matlab_array(file: Path, head: bytes, variable: str | None) -> np.ndarray:
-    from scipy.io import loadmat, whosmat
-
-    if head.startswith(b"MATLAB 7.3"):
-        raise InputError(f"{file}: MAT version 7.3 is not read. Save it with save(file, variable, '-v7').")
-    with file.open("rb") as stream:
-        shapes = {name: shape for name, shape, kind in whosmat(stream) if _MATLAB_NUMBERS.fullmatch(kind)}
-        if variable is None:
-            maps = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) > 1]
-            if not maps:
-                raise InputError(f"{file}: holds no numeric matrix. Save the map as a variable of its own.")
-            if len(maps) > 1:
-                raise InputError(f"{file}: holds the matrices {', '.join(maps)}. Name one as `variable`.")
-            variable = maps[0]
-        if variable not in shapes:
-            raise InputError(f"{file}: {unknown('numeric variable', variable, shapes)}")
-        shape = shapes[variable]
-        _check_shape(file, tuple(side for side in shape if side != 1) if len(shape) > 2 else shape)
-        array = loadmat(stream, variable_names=[variable])[variable]
-        # MATLAB stores whole doubles in the smallest integer type, which is no sign of saturation.
-        kind = {name: kind for name, _, kind in whosmat(stream)}[variable]
-    return array if np.iscomplexobj(array) else array.astype(kind, copy=False)
 
 
 def _lmk_array(file: Path, head: bytes) -> np.ndarray:

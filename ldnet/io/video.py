@@ -13,24 +13,34 @@ import numpy as np
 
 from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike, atomic
+from ldnet.io import _animations
 from ldnet.io.colour import check_encoding
 from ldnet.io.fitting import check_fit
-from ldnet.io.folders import IMAGE_SUFFIXES, find_frames
-from ldnet.io.images import read_frame
+from ldnet.io.folders import IMAGE_SUFFIXES, find_frames, is_video
+from ldnet.io.images import frame_of, read_frame
 
 if TYPE_CHECKING:
+    import av
+
     from ldnet.display.panel import Panel
 
 DEFAULT_FPS = 30.0
+_STILL_SECONDS = 1 / Fraction(DEFAULT_FPS)
 _BT709 = 1  # its code for primaries, transfer and matrix alike
 _LIMITED_RANGE = 1
+_TICK = Fraction(1, 360_000)  # divides a millisecond, and a frame at every usual rate
+
+
+def is_clip(path: Path) -> bool:
+    """Whether a file is a video, by its extension, or an animated image, by its header."""
+    return is_video(path) or _animations.find_animation(path) is not None
 
 
 class Clip:
-    """A video file, a folder of numbered frames, or a pattern such as `frames/%04d.png`.
+    """A video file, an animated image, a folder of numbered frames, or a pattern such as `frames/%04d.png`.
 
     Iterating streams frames like those of `read_frame`, from the start each time. `frame_count` is None if the
-    file does not state it, and `fps` is 30 for numbered frames.
+    file does not state it. `fps` is the mean rate of a video, that of an animation's first frame, and otherwise 30.
     """
 
     def __init__(
@@ -40,26 +50,37 @@ class Clip:
         check_encoding(encoding)
         self.path = Path(path).expanduser()
         self._panel, self._fit, self._encoding = panel, fit, encoding
-        self._stills: list[Path] = []
-        if not self.path.is_file():
-            self._stills = find_frames(self.path)
-        elif self.path.suffix.lower() in IMAGE_SUFFIXES:
-            self._stills = [self.path]
-        fps, frame_count = (None, len(self._stills)) if self._stills else self._probe()
-        self.fps: float = fps or DEFAULT_FPS
-        self.frame_count: int | None = frame_count
+        files = [self.path] if self.path.is_file() else find_frames(self.path)
+        self._animations = {file: _animations.find_animation(file) for file in files}
+        counts = [animation.frame_count if animation else 1 for animation in self._animations.values()]
+        self.frame_count: int | None = sum(counts)
+        rate: Fraction | None = None
+        if self._animations.get(self.path):
+            rate = 1 / next(self.timed())[1]
+        elif self._is_video(self.path):
+            from ldnet.io._movies import probe
+
+            rate, self.frame_count = probe(self.path)
+        self.fps = float(rate or DEFAULT_FPS)
 
     def __iter__(self) -> Iterator[np.ndarray]:
-        if self._stills:
-            return (read_frame(still, self._panel, self._fit, encoding=self._encoding) for still in self._stills)
-        from ldnet.io._movies import decode
+        return (frame for frame, _ in self.timed())
 
-        return decode(self.path, self._panel, self._fit, self._encoding)
+    def timed(self) -> Iterator[tuple[np.ndarray, Fraction]]:
+        """Each frame, with the seconds for which it is shown."""
+        placing = self._panel, self._fit, self._encoding
+        for file, animation in self._animations.items():
+            if animation and not animation.is_deep:
+                yield from ((frame_of(raster, file, *placing), seconds) for raster, seconds in _animations.decode(file))
+            elif animation or self._is_video(file):
+                from ldnet.io._movies import decode
 
-    def _probe(self) -> tuple[float | None, int | None]:
-        from ldnet.io._movies import probe
+                yield from decode(file, *placing, 1 / _STILL_SECONDS)
+            else:
+                yield read_frame(file, self._panel, self._fit, encoding=self._encoding), _STILL_SECONDS
 
-        return probe(self.path)
+    def _is_video(self, file: Path) -> bool:
+        return file == self.path and file in self._animations and file.suffix.lower() not in IMAGE_SUFFIXES
 
 
 class VideoWriter:
@@ -75,11 +96,14 @@ class VideoWriter:
         self._rate = Fraction(fps).limit_denominator(1001)
         self._shape: tuple[int, ...] | None = None
         self._resources = ExitStack()
+        self._elapsed = Fraction(0)
+        self._durations: dict[int | None, int] = {}  # in ticks, by the start of each frame that the encoder holds
 
     def __enter__(self) -> Self:
         return self
 
-    def write(self, frame: np.ndarray) -> None:
+    def write(self, frame: np.ndarray, seconds: Fraction | None = None) -> None:
+        """Show `frame` for that long, or for one period of the frame rate."""
         import av
 
         if frame.dtype != np.uint8 or frame.shape[2:] != (3,) or self._shape not in (None, frame.shape):
@@ -94,7 +118,10 @@ class VideoWriter:
             dst_colorspace=_BT709,
             dst_color_range=_LIMITED_RANGE,
         )
-        self._container.mux(self._stream.encode(picture))
+        picture.time_base, picture.pts = _TICK, round(self._elapsed / _TICK)
+        self._elapsed += max(seconds or 1 / self._rate, _TICK)
+        self._durations[picture.pts] = round(self._elapsed / _TICK) - picture.pts
+        self._encode(picture)
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
@@ -103,7 +130,12 @@ class VideoWriter:
             self._resources.__exit__(kind, error, traceback)
         elif self._shape is not None:
             with self._resources:
-                self._container.mux(self._stream.encode(None))
+                self._encode(None)
+
+    def _encode(self, picture: av.VideoFrame | None) -> None:
+        for packet in self._stream.encode(picture):
+            packet.duration = self._durations.pop(packet.pts)
+            self._container.mux(packet)
 
     def _start(self, height: int, width: int) -> None:
         import av
@@ -112,9 +144,10 @@ class VideoWriter:
         partial = self._resources.enter_context(atomic(self.path))
         output = self._resources.enter_context(partial.open("wb"))
         self._container = self._resources.enter_context(av.open(output, "w", format="mp4"))
-        self._stream = self._container.add_stream("libx264", self._rate, {"preset": "veryfast", "crf": "18"})
+        options = {"preset": "veryfast", "crf": "18", "bf": "0"}  # MP4 loses the durations of reordered frames
+        self._stream = self._container.add_stream("libx264", self._rate, options)
         self._stream.height, self._stream.width, self._stream.pix_fmt = height, width, "yuv420p"
         codec = self._stream.codec_context
         codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
-        codec.color_range = _LIMITED_RANGE
+        codec.color_range, codec.time_base = _LIMITED_RANGE, _TICK
         self._converter = VideoReformatter()

@@ -1,6 +1,7 @@
 """`ldnet dim`: one image or clip through one method."""
 
 from contextlib import ExitStack
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -73,15 +74,19 @@ def _movie(
     stream = item.open(evaluator.panel)
     playback = Playback(dimmer, evaluator, settings, moving=True)
     with ExitStack() as files:
-        write_scores = files.enter_context(csv_rows(out / "frames.csv", ["frame", *_PER_FRAME]))
+        write_scores = files.enter_context(csv_rows(out / "frames.csv", ["frame", *_PER_FRAME, "time_s"]))
         drives, tiles = (files.enter_context(VideoWriter(out / name, stream.fps)) for name in PRODUCTS[-2:])
-        for index, frame in enumerate(track(stream.frames, "Dimming", stream.count, show=settings.progress)):
+        elapsed = Fraction(0)
+        for index, (frame, seconds) in enumerate(
+            track(stream.timed(), "Dimming", stream.count, show=settings.progress)
+        ):
             target = evaluator.target(to_tensor(frame)[None])
             result = playback.play(frame, target)
             write_leds(result.leds.tolist())
-            write_scores([index, *(result.scores.get(key) for key in _PER_FRAME)])
-            drives.write(as_codes(result.drive))
-            tiles.write(_side_by_side(target, result))
+            write_scores([index, *(result.scores.get(key) for key in _PER_FRAME), float(elapsed)])
+            drives.write(as_codes(result.drive), seconds)
+            tiles.write(_side_by_side(target, result), seconds)
+            elapsed += seconds
         if not playback.result()["frames"]:
             raise InputError(f"{item.name}: holds no frames.")
     return playback.result()

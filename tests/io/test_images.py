@@ -6,11 +6,12 @@ import av
 import imagecodecs
 import numpy as np
 import OpenEXR
+import pillow_heif
 import pytest
 import tifffile
 from PIL import Image, ImageCms, ImageOps
 
-from ldnet.base.errors import InputError
+from ldnet.base.errors import InputError, InputWarning
 from ldnet.io.images import fit_frame, read_frame, read_image, write_image
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -277,3 +278,45 @@ def test_huge_sizes_are_refused_from_the_header(samples):
             file.write_bytes(content.replace(sizes[suffix](12, 20), sizes[suffix](side, side)))
             with pytest.raises(InputError, match="past the limit"):
                 read_frame(file)
+
+
+def heic(path, pixels, **options):
+    mode = {1: "L", 3: "RGB", 4: "RGBA"}[pixels.shape[2]] + ";16" * (pixels.dtype == np.uint16)
+    image = pillow_heif.from_bytes(mode, pixels.shape[1::-1], pixels.tobytes())
+    image.save(path, quality=-1, chroma=444, matrix_coefficients=0, **options)
+    return path
+
+
+def test_avif_and_heic_keep_their_depth_and_tags(tmp_path):
+    codes = RGB16 >> 6
+    (tmp_path / "a.avif").write_bytes(imagecodecs.avif_encode(codes, 100, bitspersample=10, speed=10))
+    for file in tmp_path / "a.avif", heic(tmp_path / "a.heic", codes << 6):
+        assert np.array_equal(np.rint(read_frame(file) * 1023), codes)
+    flat = np.full((16, 16, 3), 520, np.uint16)
+    (tmp_path / "b.avif").write_bytes(imagecodecs.avif_encode(flat, 100, bitspersample=10, primaries=9, transfer=16))
+    for file in (
+        tmp_path / "b.avif",
+        heic(tmp_path / "b.heic", flat << 6, color_primaries=9, transfer_characteristics=16),
+    ):
+        assert np.allclose(read_frame(file, panel(peak_nits=1000)), 520 / 1023, atol=1e-5)
+
+
+def test_avif_and_heic_are_upright_and_on_black(tmp_path):
+    pixels = np.full((32, 48, 4), 200, np.uint8)
+    pixels[..., 3], pixels[:16, :16, 3] = 0, 255
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    Image.fromarray(pixels).save(tmp_path / "a.avif", quality=100, exif=exif.tobytes())
+    for file in tmp_path / "a.avif", heic(tmp_path / "a.heic", pixels, exif=exif.tobytes()):
+        assert np.array_equal(read_frame(file), np.rot90(200 * (pixels[..., 3:] > 0).repeat(3, 2), -1)), file
+        file.write_bytes(file.read_bytes()[:-40])
+        with pytest.raises(InputError, match=file.name):
+            read_frame(file)
+
+
+def test_further_pages_are_named_and_a_raw_files_preview_is_not_taken_for_it(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", np.stack([RGB8, 0 * RGB8]))
+    with pytest.warns(InputWarning, match="holds 2 frames or pages"):
+        assert np.array_equal(read_frame(tmp_path / "a.tif"), RGB8)
+    with pytest.raises(InputError, match="dng files are not read"):
+        read_frame((tmp_path / "a.tif").rename(tmp_path / "a.dng"))

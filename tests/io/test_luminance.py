@@ -1,3 +1,4 @@
+import h5py
 import numpy as np
 import OpenEXR
 import openpyxl
@@ -44,6 +45,52 @@ def test_spellings_of_one_map(read, content):
     assert np.array_equal(read(content), MAP)
 
 
+@pytest.mark.parametrize(
+    ("header", "line", "step_mm"),
+    [
+        ("point,x,y,luminance,u,v", "{n},{x},{y},{value},0.2,0.47", None),
+        ("Name;Lv;x;y;X [cm];Y [mm];Status", "P{n};{value};0.3{n};0.31;{x};{y};ok", (1, 10)),
+        ("LED,Row,Col,Reading", "{n},{y},{x},{value}", None),
+        ("pos_y_mm pos_x_mm Y x y", "{y} {x} {value} 0.31 0.3{n}", (1, 1)),
+        ("x,y,T,Result\nin,in,[°C],cd/m2", "{x},{y},25,{value}", (25.4, 25.4)),
+        ("Ｘ（ｍｍ）,Ｙ（ｍｍ）,輝度,温度", "{x},{y},{value},25", (1, 1)),
+        ("№;Х (мм);У (мм);Яркость", "{n};{x};{y};{value}", (1, 1)),
+    ],
+)
+def test_lists_of_points_with_further_columns(tmp_path, header, line, step_mm):
+    lines = [line.format(n=n, x=x, y=y, value=MAP[y, x]) for n, (x, y) in enumerate(np.ndindex(3, 2))]
+    (tmp_path / "a.csv").write_text("\n".join(["Report 7", header, *lines[::-1]]), "utf-8")
+    measurement = read_measurement(tmp_path / "a.csv")
+    assert (measurement.values.tolist(), measurement.step_mm) == (MAP.tolist(), step_mm)
+
+
+def test_units_of_luminance_and_of_a_corner(tmp_path, read):
+    assert read("x,y,L [fL]\n0,0,1\n1,0,100\n")[0] == pytest.approx([3.426259, 342.6259])
+    assert read("Unit: kcd/m²\n1,2\n4,3\n").tolist() == [[1000, 2000], [4000, 3000]]
+    assert read("Display FL\n1,2\n4,3\n").tolist() == [[1, 2], [4, 3]]
+    read("y/x [µm],0,500,1000\n0,1,5,2\n250,4,3,7\n")
+    assert read_measurement(tmp_path / "map.txt").step_mm == (0.25, 0.5)
+
+
+def test_column_letters_are_no_coordinates(read):
+    values = np.random.default_rng(0).integers(9, 999, (3, 26))
+    lines = [",".join(map(str, row)) for row in ("ABCDEFGHIJKLMNOPQRSTUVWXYZ", *values)]
+    assert np.array_equal(read("\n".join(lines)), values)
+
+
+def test_mat_7_3(tmp_path):
+    """Laid out as MATLAB does: HDF5 behind 512 bytes of header, with columns first."""
+    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as root:
+        for name, value, kind in ("map", MAP.T, "double"), ("pitch", [[0.2]], "double"), ("note", MAP, "char"):
+            root.create_dataset(name, data=value).attrs["MATLAB_class"] = np.bytes_(kind)
+        root["elsewhere"] = h5py.ExternalLink("b.mat", "map")
+    with (tmp_path / "a.mat").open("r+b") as stream:
+        stream.write(b"MATLAB 7.3 MAT-file")
+    assert np.array_equal(read_luminance(tmp_path / "a.mat"), MAP)
+    with pytest.raises(InputError, match="Choose from: map, pitch"):
+        read_luminance(tmp_path / "a.mat", "elsewhere")
+
+
 def test_random_maps_in_random_dress(read):
     random = np.random.default_rng(0)
     for _ in range(150):
@@ -84,7 +131,13 @@ def test_pixel_numbers_are_dropped_but_a_ramp_is_kept(read):
         ("float\n0 2 0 1\n1\t2\n3\t4\n", "announces 3×2 values, but 2×2"),
         (LMK[:-4], "cut short"),
         (LMK.replace(b"Lines=2", b"Lines=99999"), "past the limit"),
-        (b"MATLAB 7.3 MAT-file", "-v7"),
+        (b"MATLAB 7.3 MAT-file", "cut short"),
+        ("".join(f"{n},{n % 4},{n // 4},{n * n},0.3\n" for n in range(12)), "looks like a list of points"),
+        ("".join(f"P{n},{n % 4},{n // 4},{n * n}\n" for n in range(1, 15)), "looks like a list of points"),
+        ("No,Lv,u,v\n1,5,0.2,0.4\n2,6,0.2,0.4\n", "two columns must give their places"),
+        ("No,Lv,x,y\n1,5,0.31,0.32\n2,6,0.30,0.33\n", "do not fill an even grid"),
+        ("x,y,before,after\n0,0,5,6\n1,0,7,8\n", "any of before, after may be the luminance"),
+        ("row,column,x,y\n0,0,5,6\n0,1,7,8\n", "none of its columns is the luminance"),
     ],
 )
 def test_faults_are_named(read, content, message):

@@ -2,7 +2,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ldnet.base.errors import InputError
+from ldnet.base.errors import InputError, InputWarning
 from ldnet.io.text import read_columns, read_header, read_text
 
 
@@ -19,6 +19,30 @@ def table(tmp_path):
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(table, encoding, end):
     assert read_text(table(f"name: Größe €{end}unit: cd/m²{end}", encoding), 999) == "name: Größe €\nunit: cd/m²\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("x [мм];y [мм];Яркость", "cp1251"),
+        ("# Измерение яркости светодиода", "koi8-r"),
+        ("# Измерение яркости светодиода", "cp866"),
+        ("name: メーター表示|ポ", "cp932"),
+        ("x,y,輝度", "cp932"),
+        ("# 这是显示器背光的亮度测量数据", "gbk"),
+        ("name: 儀表板", "big5"),
+        ("x,y,휘도", "cp949"),
+    ],
+)
+def test_other_code_pages_are_read_and_the_guess_is_named(table, text, encoding):
+    with pytest.warns(InputWarning, match="is read as"):
+        assert read_text(table(text, encoding), 999) == text
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", ["x [µm];L [cd/m²]", "écran à côté", "Maße ±0,5°", "„Größe“ – 12", "medição"])
+def test_western_text_is_not_guessed_at(table, text):
+    assert read_text(table(text, "cp1252"), 999) == text
 
 
 def test_binary_and_oversized_files_are_refused(table):

@@ -1,13 +1,16 @@
+from contextlib import nullcontext
 from fractions import Fraction
 from types import SimpleNamespace
 
 import av
+import imagecodecs
 import numpy as np
 import pytest
+from PIL import Image
 
-from ldnet.base.errors import InputError
-from ldnet.io.images import write_image
-from ldnet.io.video import Clip, VideoWriter
+from ldnet.base.errors import InputError, InputWarning
+from ldnet.io.images import read_frame, write_image
+from ldnet.io.video import Clip, VideoWriter, is_clip
 
 COLOUR = np.array([0.8, 0.4, 0.2])
 WEIGHTS = {1: (0.2126, 0.0722), 6: (0.299, 0.114), 9: (0.2627, 0.0593)}  # BT.709, BT.601, BT.2020
@@ -153,3 +156,133 @@ def test_a_failed_writer_leaves_nothing(tmp_path):
 def test_a_real_clip(data):
     clip = Clip(data / "video/bikes.mp4", panel(16, 32))
     assert (clip.fps, clip.frame_count, sum(1 for _ in clip)) == (25, 250, 250)
+
+
+def moving(path, codec="libx264", count=40, **options):
+    """A texture that scrolls, so that no two frames are alike, with a keyframe every 8 and frames that span them."""
+    texture = np.random.default_rng(0).integers(0, 255, (48, 64 + count, 3), np.uint8)
+    open_gop = {
+        "libx264": {"x264-params": "keyint=8:open-gop=1:scenecut=0:b-adapt=0:bframes=2"},
+        "libx265": {"x265-params": "keyint=8:min-keyint=8:b-adapt=0:bframes=2:log-level=none:pools=none"},
+    }
+    with av.open(path, "w", options=options) as container:
+        stream = container.add_stream(
+            codec, 25, options=open_gop.get(codec, {"g": "8", "bf": "2", "sc_threshold": "1000000000"})
+        )
+        stream.height, stream.width, stream.pix_fmt = 48, 64, "yuv420p"
+        for n in range(count):
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(texture[:, n : n + 64].copy(), "rgb24")))
+        container.mux(stream.encode(None))
+    return path
+
+
+@pytest.mark.filterwarnings("ignore::ldnet.base.errors.InputWarning")
+@pytest.mark.parametrize("codec", ["libx264", "libx265", "mpeg2video"])
+def test_a_stream_joined_anywhere_plays_from_a_whole_frame(tmp_path, codec):
+    file = moving(tmp_path / "a.ts", codec)
+    whole, content = np.array(list(Clip(file))), file.read_bytes()
+    for start in range(1000, len(content) // 2, len(content) // 23):
+        file.write_bytes(content[start:])
+        frames = np.array(list(Clip(file)))
+        assert len(frames) >= 12 and np.array_equal(frames, whole[-len(frames) :]), start
+
+
+@pytest.mark.parametrize("suffix", ["mkv", "mp4"])
+@pytest.mark.parametrize("past_the_keyframe", [0, 3])
+def test_a_cut_without_encoding_again(tmp_path, suffix, past_the_keyframe):
+    file = moving(tmp_path / "a.mp4")
+    with av.open(file) as source, av.open(tmp_path / f"cut.{suffix}", "w") as cut:
+        stream = cut.add_stream_from_template(source.streams.video[0])
+        packets = [packet for packet in source.demux(video=0) if packet.size]
+        for packet in packets[[n for n, each in enumerate(packets) if each.is_keyframe][2] + past_the_keyframe :]:
+            packet.stream = stream
+            cut.mux(packet)
+    hidden = suffix == "mp4" and not past_the_keyframe  # by its edit list
+    with nullcontext() if hidden else pytest.warns(InputWarning, match="not whole"):
+        frames = list(Clip(tmp_path / f"cut.{suffix}"))
+    assert np.array_equal(frames, list(Clip(file))[24 if past_the_keyframe else 16 :])
+
+
+@pytest.mark.filterwarnings("ignore::ldnet.base.errors.InputWarning")
+@pytest.mark.parametrize("codec", ["libx264", "mpeg2video"])
+def test_a_recording_may_stop_in_a_frame_but_a_hole_is_damage(tmp_path, codec):
+    file = moving(tmp_path / "a.ts", codec)
+    whole, content = {frame.tobytes() for frame in Clip(file)}, file.read_bytes()
+    with av.open(file) as container:
+        inside = [packet.pos for packet in container.demux(video=0) if packet.is_keyframe][2] + 3 * 188
+    file.write_bytes(content[:inside])
+    frames = {frame.tobytes() for frame in Clip(file)}
+    assert len(frames) >= 13 and frames <= whole
+    file.write_bytes(content[:inside] + content[inside + 188 :])
+    with pytest.raises(InputError, match="damaged"):
+        list(Clip(file))
+
+
+@pytest.mark.parametrize(
+    ("name", "codec"), [("a.mkv", "libx264"), ("a.avi", "libx264"), ("a.h264", "libx264"), ("a.flv", "flv")]
+)
+def test_an_even_rate_stays_even(tmp_path, name, codec):
+    with av.open(tmp_path / name, "w") as container:
+        stream = container.add_stream(codec, 30, height=16, width=16)
+        for _ in range(12):
+            container.mux(stream.encode(av.VideoFrame(16, 16, "yuv420p")))
+        container.mux(stream.encode(None))
+    assert [seconds for _, seconds in Clip(tmp_path / name).timed()] == [Fraction(1, 30)] * 12
+
+
+def test_a_variable_rate_is_written_and_read(tmp_path):
+    durations = [Fraction(milliseconds, 1000) for milliseconds in (20, 500, 17, 40, 3000, 250)]
+    with VideoWriter(tmp_path / "a.mp4", 30) as writer:
+        for seconds in durations:
+            writer.write(np.zeros((16, 16, 3), np.uint8), seconds)
+    with av.open(tmp_path / "a.mp4") as container:
+        assert [frame.time for frame in container.decode(video=0)] == pytest.approx(
+            [0, 0.02, 0.52, 0.537, 0.577, 3.577]
+        )
+    assert [seconds for _, seconds in Clip(tmp_path / "a.mp4").timed()] == durations
+
+
+@pytest.mark.parametrize("layout", ["rgb48le", "gbrp16le", "gbrp10le", "gbrap12le", "gray16le", "gray10le", "bgr0"])
+def test_rgb_and_grey_keep_their_values_when_scaled(tmp_path, layout):
+    pixels = av.VideoFormat(layout)
+    top = 2 ** pixels.components[0].bits - 1
+    with av.open(tmp_path / "a.mkv", "w") as container:
+        stream = container.add_stream("ffv1", 25, height=16, width=16, pix_fmt=layout)
+        for code in (top, top // 3, 0):
+            frame = av.VideoFrame(16, 16, layout)
+            for plane in frame.planes:
+                np.frombuffer(plane, np.uint8 if top == 255 else "<u2")[:] = code
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    for screen in (None, panel(9, 30)):
+        for frame, value in zip(Clip(tmp_path / "a.mkv", screen), (1, 1 / 3, 0), strict=True):
+            assert np.abs(frame / (255 if top == 255 else 1) - value).max() < 5e-5
+
+
+@pytest.mark.parametrize("suffix", ["gif", "png", "webp", "avif"])
+def test_an_animated_image_is_a_clip(tmp_path, suffix):
+    file, frames = tmp_path / f"a.{suffix}", [Image.new("RGB", (16, 16), (80 * n,) * 3) for n in range(4)]
+    frames[0].save(file, save_all=True, append_images=frames[1:], duration=[100, 20, 500, 40], lossless=True)
+    clip = Clip(file, panel(4, 6))
+    assert (is_clip(file), clip.frame_count, clip.fps) == (True, 4, 10)
+    assert [1000 * seconds for _, seconds in clip.timed()] == [100, 20, 500, 40]
+    assert [int(frame[2, 2, 1]) for frame in clip] == pytest.approx([0, 80, 160, 240], abs=1)
+    with pytest.warns(InputWarning, match="holds 4 frames"):
+        assert read_frame(file).max() == 0
+    frames[1].save(tmp_path / f"b.{suffix}")
+    assert not is_clip(tmp_path / f"b.{suffix}")
+    assert len(list(Clip(tmp_path))) == Clip(tmp_path).frame_count == 5
+
+
+def test_deep_animations_keep_their_depth(tmp_path):
+    frames = np.uint16([100, 501, 902])[:, None, None, None] * np.ones((16, 16, 3), np.uint16)
+    (tmp_path / "a.png").write_bytes(imagecodecs.apng_encode(frames))
+    (tmp_path / "a.avif").write_bytes(imagecodecs.avif_encode(frames, 100, bitspersample=10, speed=10))
+    for name, top in ("a.png", 65535), ("a.avif", 1023):
+        assert np.array(list(Clip(tmp_path / name))) * top == pytest.approx(frames, abs=0.1)
+
+
+def test_real_hdr_clips(data):
+    for file in sorted((data / "video_hdr").iterdir()):
+        frame = next(iter(Clip(file, panel(16, 32, 1000))))
+        assert frame.dtype == np.float32 and 0.1 < frame.max() <= 0.752

@@ -25,7 +25,7 @@ def decode(file: Path) -> Raster:
     width, height = struct.unpack_from(">II", content, 16)
     check_size(file, height, width)
     chunks = list(_chunks(content))
-    tags = {kind: bytes(chunk[8:-4]) for kind, chunk in chunks if kind in (b"iCCP", b"cICP", b"eXIf")}
+    tags = {kind: bytes(chunk[8:-4]) for kind, chunk in chunks if kind in (b"iCCP", b"cICP", b"eXIf", b"acTL")}
     # libpng sees the pixels only: it would inflate, and complain about, text and profiles.
     pixels = imagecodecs.png_decode(b"".join([content[:8], *(c for kind, c in chunks if kind in _PIXEL_CHUNKS)]))
     samples, alpha = split_alpha(pixels)
@@ -36,6 +36,7 @@ def decode(file: Path) -> Raster:
         orientation=_orientation(tags[b"eXIf"]) if b"eXIf" in tags else 1,
         profile=_profile(tags[b"iCCP"]) if b"iCCP" in tags else None,
         cicp=tags.get(b"cICP"),
+        pictures=int.from_bytes(tags.get(b"acTL", b"\1")[:4]),
     )
 
 

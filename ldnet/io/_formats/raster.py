@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ldnet.base.errors import InputError
+from ldnet.base.errors import InputError, is_out_of_memory
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,18 @@ class Raster:
     cicp: bytes | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
     chromaticities: tuple[float, ...] | None = None  # x and y of red, green, blue and white
     white_nits: float | None = None  # the luminance of a linear 1.0
+    pictures: int = 1  # how many frames or pages the file holds
 
 
 def split_alpha(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
     """Part grey or RGB pixels from the alpha channel that they may have."""
     pixels = np.atleast_3d(pixels)
     return (pixels[..., :-1], pixels[..., -1:]) if pixels.shape[2] in (2, 4) else (pixels, None)
+
+
+def tag_beside(profile: bytes | None, primaries: int, transfer: int) -> bytes | None:
+    """The `cicp` of decoded RGB in AVIF and HEIC, where an ICC profile overrides all tags but those of HDR."""
+    return None if profile and transfer not in (16, 18) else bytes([primaries, transfer, 0, 1])
 
 
 def upright(pixels: np.ndarray, orientation: int) -> np.ndarray:
@@ -50,5 +56,7 @@ def decoding(file: Path) -> Iterator[None]:
     except (InputError, ImportError):
         raise
     except Exception as error:
+        if is_out_of_memory(error):
+            raise MemoryError(f"while reading {file}") from error
         reason = getattr(error, "strerror", None) or str(error).partition("\n")[0] or type(error).__name__
         raise InputError(f"{file}: is damaged or cut short ({reason}). Copy or export it again.") from error

@@ -35,7 +35,8 @@ def decode(file: Path) -> Raster:
             samples, full_scale = (page.colormap.T >> 8).astype(np.uint8)[samples[..., 0]], 255
         has_alpha = tuple(page.extrasamples[:1]) == (EXTRASAMPLE.UNASSALPHA,)
         alpha = pixels[..., channels : channels + 1] if has_alpha else None
-        return Raster(samples, full_scale, alpha, page.tags.valueof("Orientation", 1), page.iccprofile)
+        pages = sum(each.shape == page.shape for each in tiff.pages)  # smaller ones are previews
+        return Raster(samples, full_scale, alpha, page.tags.valueof("Orientation", 1), page.iccprofile, pictures=pages)
 
 
 def _check(file: Path, page: tifffile.TiffPage) -> None:
