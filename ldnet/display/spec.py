@@ -23,6 +23,8 @@ class LedSpec(Section):
     columns: Count | None = None
     file: str | None = None
     unit: Literal["px", "px_index", "mm"] = "px"
+    y_axis: Literal["down", "up"] | None = None
+    origin: Literal["centre"] | tuple[float, float] | None = None
     edge: Literal["top", "bottom", "left", "right", "top_bottom", "left_right"] | None = None
     strings: Count | None = None
     absent: list[Index] = Field(default_factory=list)

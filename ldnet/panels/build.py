@@ -11,14 +11,14 @@ import torch
 from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike
 from ldnet.base.limits import MAX_SAMPLE_POINTS
-from ldnet.base.schema import parse
 from ldnet.display import transfer
 from ldnet.display.layout import Layout
 from ldnet.display.panel import Panel
 from ldnet.display.spec import CurveSpec, PanelSpec
 from ldnet.io.luminance import read_luminance
-from ldnet.io.text import read_columns
-from ldnet.panels.files import beside, merged, read_spec
+from ldnet.io.ramps import read_ramp
+from ldnet.io.text import read_columns, read_header
+from ldnet.panels.files import beside, changed_spec, read_spec
 from ldnet.panels.geometry import active_area, nominal_layout
 from ldnet.panels.spreads import build_spreads
 
@@ -64,7 +64,7 @@ def panel_settings(given: Panel | PathLike, panel: Panel) -> dict[str, Any]:
 
 def vary_panel(panel: Panel, changes: Mapping[str, Any]) -> Panel:
     """A panel like this one with some keys of its file replaced; None removes a key."""
-    return build_panel(parse(PanelSpec, merged(panel.spec.as_dict(), changes), f"panel '{panel.name}'"), panel.folder)
+    return build_panel(changed_spec(panel.spec.as_dict(), changes, f"panel '{panel.name}'"), panel.folder)
 
 
 def build_panel(spec: PanelSpec, folder: Path) -> Panel:
@@ -116,13 +116,15 @@ def _curve(curve: CurveSpec, spec: PanelSpec, folder: Path) -> transfer.Transfer
 
 
 def _measured_curve(file: Path, holds: str) -> transfer.Measured:
-    """A text table has the columns code, r, g, b. An array has one row per channel over evenly spaced codes."""
+    """A table is a grey ramp, or has the columns code, r, g, b. An array has a row per channel."""
     if file.suffix.lower() in (".mat", ".npy"):
         values = read_luminance(file).astype(float)
         values = values if len(values) in (1, 3) else values.T
         if len(values) not in (1, 3):
             raise InputError(f"{file}: must hold one curve or three, not an array of {values.shape}.")
         codes, values = np.arange(values.shape[1]), np.broadcast_to(values, (3, values.shape[1]))
+    elif not {"code", "r", "g", "b"} <= set(read_header(file)) and (ramp := read_ramp(file)):
+        codes, values = ramp[0], np.tile(ramp[1], (3, 1))
     else:
         table = read_columns(file, ["code", "r", "g", "b"])
         codes, *_ = table = table[table[:, 0].argsort()].T

@@ -13,6 +13,7 @@ from ldnet.base.yaml_files import parse_yaml
 from ldnet.display.spec import PANEL_VERSION, DriverSpec, LedSpec, PanelSpec
 from ldnet.io.folders import natural_key
 from ldnet.io.text import read_text
+from ldnet.panels.typed import in_numbers, in_sections
 
 _KINDS = {"model", "curve"}
 _KEYS = {*PanelSpec.model_fields, *LedSpec.model_fields, *DriverSpec.model_fields}
@@ -35,7 +36,12 @@ def read_spec(panel: PathLike, changes: Mapping[str, Any] | None = None) -> tupl
         raise InputError(
             f"{file}: is a panel file of version {version}, and this ldnet reads {PANEL_VERSION}. Upgrade it."
         )
-    return parse(PanelSpec, merged({"name": file.stem, **values}, changes or {}), file), file
+    return changed_spec({"name": file.stem, **values}, changes or {}, file), file
+
+
+def changed_spec(values: Mapping[str, Any], changes: Mapping[str, Any], source: object) -> PanelSpec:
+    """The spec that the keys of a panel file give after `changes`. Both may be as people type them."""
+    return parse(PanelSpec, in_numbers(merged(in_sections(values), in_sections(changes)), source), source)
 
 
 def merged(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
