@@ -34,6 +34,8 @@ class Still:
     stamp: str
     """Changes when the file does."""
     read: Callable[[Panel], np.ndarray]
+    path: Path | None = None
+    """None if it is generated."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Movie:
     set: str
     stamp: str
     open: Callable[[Panel], Stream]
+    path: Path | None = None
 
 
 Item = Still | Movie
@@ -70,11 +73,8 @@ def find_items(
     check_fit(fit)
     check_encoding(encoding)
     if not paths:
-        screens = [
-            Still(name, "generated screens", "", partial(builtin.builtin_screen, name)) for name in builtin.SCREENS
-        ]
         return [
-            *screens,
+            *map(_screen, builtin.SCREENS),
             *(_file(builtin.builtin_photo(name), name, "photos", fit, encoding) for name in builtin.PHOTOS),
         ]
 
@@ -86,7 +86,7 @@ def find_items(
             items += _generated(path.removeprefix(_BUILTIN))
         elif (not exists and re.search(r"%\d{0,2}d", Path(path).name)) or (as_clips and Path(path).is_dir()):
             Clip(path)  # a missing one is a mistake in the command, not a file to skip
-            items.append(Movie(path, path, "", partial(_open, Path(path), fit, encoding)))
+            items.append(Movie(path, path, "", partial(_open, Path(path), fit, encoding), Path(path)))
         else:
             roots.append(path)
     for source in find_sources(roots, video=True) if roots else []:
@@ -119,8 +119,8 @@ def still_frames(items: Iterable[Item], panel: Panel, skipped: list[str]) -> Ite
 def _file(path: Path, name: str, group: str, fit: str, encoding: str) -> Item:
     stamp = f"{path.stat().st_size}:{path.stat().st_mtime_ns}" if path.exists() else ""
     if is_clip(path):
-        return Movie(name, group, stamp, partial(_open, path, fit, encoding))
-    return Still(name, group, stamp, lambda panel: read_frame(path, panel, fit, encoding=encoding))
+        return Movie(name, group, stamp, partial(_open, path, fit, encoding), path)
+    return Still(name, group, stamp, lambda panel: read_frame(path, panel, fit, encoding=encoding), path)
 
 
 def _open(path: Path, fit: str, encoding: str, panel: Panel) -> Stream:
@@ -132,9 +132,15 @@ def _generated(name: str) -> list[Item]:
     movies = {"animated": _animated, "cursor": _cursor}
     if name in movies:
         return [Movie(name, "generated clips", "", movies[name])]
+    if name in builtin.SCREENS:
+        return [_screen(name)]
     if name not in (*PATTERNS, "patterns"):
-        raise InputError(unknown("built-in input", name, [*movies, *PATTERNS, "patterns"]))
+        raise InputError(unknown("built-in input", name, [*movies, *builtin.SCREENS, *PATTERNS, "patterns"]))
     return [Still(each, "patterns", "", partial(_pattern, each)) for each in PATTERNS if name in (each, "patterns")]
+
+
+def _screen(name: str) -> Still:
+    return Still(name, "generated screens", "", partial(builtin.builtin_screen, name))
 
 
 def _pattern(name: str, panel: Panel) -> np.ndarray:
