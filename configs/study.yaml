@@ -1,4 +1,4 @@
-panel: null   # for ssc and failure, where null is cluster216; zhou has its own three
+panel: null   # null is the study's own; zhou takes no other
 fit: stretch   # or contain, cover
 encoding: auto   # or sdr, pq, hlg, linear: overrides what a file says of itself
 out: null   # null makes a new folder in runs/

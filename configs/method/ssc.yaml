@@ -8,7 +8,8 @@ options:
   raisable: 5   # LEDs that a cell may raise
   iterations: 8
   schedule: null   # what each iteration takes off the targets, such as [0.5, 0.2, 0]; null gives equal steps
-  order: 4   # 1 and 2 random, 3 linear, 4 LEDs in turn, 5 by influence, 6 from the centre, or corner_last
+  order: 4   # 1 and 2 random, 3 linear, 4 LEDs in turn, 5 by influence, 6 from the centre, corner_last, parallel
+  lanes: 2   # optimisers that share the parallel order
   compensate_failed: true   # whether SSC knows of the panel's failed LEDs
   raisable_near_failed: 25
   corner_strength: 0.0   # corner dimming: what the very corner loses

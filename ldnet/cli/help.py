@@ -52,8 +52,8 @@ COMMANDS = {
     ),
     "study": Command(
         "Rerun a study from the papers",
-        "zhou|ssc|failure [PATH ...]",
-        ("zhou", "ssc screens panel=cluster216", "failure panel.driver.boost=1.2"),
+        "chen|jo|zhou|zhu|global|ssc|corners|failure|parallel [PATH ...]",
+        ("zhou", "zhu hdr_photos", "ssc screens panel=cluster216", "failure panel.driver.boost=1.2"),
     ),
     "speed": Command("Time the fast paths beside their baselines", "", ("", "parts=[frame,ssim]")),
     "list": Command(

@@ -15,8 +15,8 @@ from ldnet.display.condenser import Frames, arrays_of, as_image
 from ldnet.display.statistics import gray_plane, light_of
 from ldnet.io.images import as_codes
 
-_DARK = 32  # code up to which a pixel counts as dark
-_SLOPE_STEPS = 16
+DARK_CODE = 32  # code up to which a pixel counts as dark
+SLOPE_STEPS = 16
 
 
 class KneeOptions(LimitOptions):
@@ -58,14 +58,14 @@ class Global(Heuristic):
         shares = np.bincount(as_codes(brightest).ravel(), minlength=256) / brightest.size
         criticality = np.dot(options.weights, features(frame, brightest, shares))
         ease = np.clip((options.critical - criticality) / max(options.critical - options.uncritical, 1e-9), 0, 1)
-        slope = round((1 - ease * (1 - options.min_slope)) * _SLOPE_STEPS) / _SLOPE_STEPS
+        slope = round((1 - ease * (1 - options.min_slope)) * SLOPE_STEPS) / SLOPE_STEPS
         peak = float(brightest.max())
         return Knee(min(_exceeded_by(shares, ease * options.max_share), peak), slope, peak)
 
 
 def features(frame: np.ndarray, brightest: np.ndarray, shares: np.ndarray) -> tuple[float, float, float, float]:
     """Darkness, brilliance, the lead of the brightest pixels, and colourfulness. Each lies in [0, 1]."""
-    darkness = float(shares[: _DARK + 1].sum())
+    darkness = float(shares[: DARK_CODE + 1].sum())
     brilliance = darkness * min(1.0, 100 * float(shares[255]))
     top = _exceeded_by(shares, 0.005)  # the median of the brightest hundredth
     lead = 1 - _exceeded_by(shares, 0.1) / top if top else 0.0

@@ -20,7 +20,8 @@ class Driver(BufferModule):
         super().__init__()
         count = len(layout)
         clustered = [led for group in spec.clusters for led in group]
-        for key, leds in ("failed", spec.failed), ("partly_failed", list(spec.partly_failed)), ("clusters", clustered):
+        named = {key: list(getattr(spec, key)) for key in ("failed", "partly_failed", "local_ratios")}
+        for key, leds in (named | {"clusters": clustered}).items():
             if max(leds, default=0) >= count:
                 raise InputError(f"driver.{key}: there is no LED {max(leds)}; they are numbered 0 to {count - 1}.")
         self.spec = spec
@@ -112,12 +113,14 @@ def _members(groups: np.ndarray, count: int | None = None, fill: int | None = No
 
 
 def _ratio_limits(spec: DriverSpec, layout: Layout, works: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if spec.neighbour_ratio is None:
+    """A pair takes the larger local ratio of its two LEDs or, if neither has one, the panel's."""
+    if spec.neighbour_ratio is None and not spec.local_ratios:
         return np.zeros((0, 2), dtype=np.int64), np.zeros(0)
     pairs, across = layout.neighbour_pairs()
-    alive = works[pairs].all(1)
-    shares = 1 / np.where(across, spec.neighbour_ratio[1], spec.neighbour_ratio[0])[alive]
-    return np.concatenate([pairs[alive], pairs[alive, ::-1]]), np.tile(shares, 2)
+    local = np.array([spec.local_ratios.get(led, 0) for led in range(len(layout))])[pairs].max(1)
+    ratios = np.where(local > 0, local, np.take(spec.neighbour_ratio or (np.inf, np.inf), across.astype(int)))
+    bound = works[pairs].all(1) & np.isfinite(ratios)
+    return np.concatenate([pairs[bound], pairs[bound, ::-1]]), np.tile(1 / ratios[bound], 2)
 
 
 def _rounds(shares: np.ndarray, layout: Layout) -> int:

@@ -135,6 +135,7 @@ class DriverSpec(Section):
     min_duty: Share = 0.0
     max_duty: Annotated[float, Field(gt=0, le=1)] = 1.0
     neighbour_ratio: RatioPair | None = None
+    local_ratios: dict[Index, Ratio] = Field(default_factory=dict)
     clusters: list[Annotated[list[Index], Field(max_length=256)]] = Field(default_factory=list)
     failed: list[Index] = Field(default_factory=list)
     partly_failed: dict[Index, Annotated[float, Field(gt=0, le=1)]] = Field(default_factory=dict)

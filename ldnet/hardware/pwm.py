@@ -46,7 +46,7 @@ def led_map(panel: Panel) -> Table:
 def ratio_links(panel: Panel) -> tuple[Table, int]:
     """The neighbour ratio (Schmidt 2022, eq. 6.1) as a list, and the passes through it that settle any duties.
 
-    The list sweeps right, left, down and up, so one pass settles a grid with no clusters and no failed LEDs.
+    The list sweeps right, left, down and up, so one pass settles a grid with no clusters, local ratios or failed LEDs.
     """
     driver = panel.driver
     pulled, pulling = driver.pairs.T
@@ -58,7 +58,9 @@ def ratio_links(panel: Panel) -> tuple[Table, int]:
         Field("pulling", pulling),
         Field("share", np.ceil(shares * 2**SHARE_BITS), SHARE_BITS),
     )
-    passes = _passes(pulled, pulling, shares) if driver.has_clusters or driver.spec.failed else 1
+    passes = (
+        _passes(pulled, pulling, shares) if driver.has_clusters or driver.spec.local_ratios or driver.spec.failed else 1
+    )
     return Table("ratio_links", "The least share of its neighbour's duty that an LED must have", fields), passes
 
 

@@ -14,19 +14,18 @@ _BRACKETED = r"[\[(]\s*(.*?)\s*[\])]"
 _HEADING = re.compile(rf"(.*?)(?:\s*{_BRACKETED}|(?:\s+in\s+|\s*/\s*|[\s_])({_UNIT}))?", re.IGNORECASE)
 _UNIT_CELL = re.compile(rf"{_BRACKETED}|({_UNIT}|)", re.IGNORECASE)
 _SPELLINGS = {"мм": "mm", "см": "cm", "мкм": "um", "毫米": "mm", "㎜": "mm", "кд/м2": "cd/m²", "кд/м²": "cd/m²"}
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # ASCII as East Asian keyboards type it
 
 
 def headings_of(row: Row) -> list[tuple[str, str | None]]:
     """Each cell's name and unit. NumPy writes its header as a comment."""
     cells = re.sub(r"^[#%]+ *", "", row.text).split("\t")
-    matches = [_HEADING.fullmatch(_plain(cell)) for cell in cells]
+    matches = [_HEADING.fullmatch(cell[:200].casefold()) for cell in cells]
     return [(match[1], _unit(match[2] or match[3])) if match else ("", None) for match in matches]
 
 
 def units_of(row: Row) -> list[str | None]:
     """The units in a row that holds nothing else; otherwise an empty list."""
-    matches = [match for cell in row.cells if (match := _UNIT_CELL.fullmatch(_plain(cell)))]
+    matches = [match for cell in row.cells if (match := _UNIT_CELL.fullmatch(cell[:200].casefold()))]
     units = [_unit(match[1] or match[2]) for match in matches]
     return units if len(units) == row.width and set(units) - {"-", None} and not row.numeric_share else []
 
@@ -63,10 +62,6 @@ def numbers_below(sheet: Sheet, start: int, indices: Sequence[int]) -> np.ndarra
         raise sheet.fault(header, "no rows of numbers follow the header.")
     names = headings_of(header)
     return parse_numbers(sheet, picked, [f"'{names[index][0]}'" for index in indices])
-
-
-def _plain(cell: str) -> str:
-    return cell[:200].translate(_FULL_WIDTH).casefold()
 
 
 def _unit(text: str | None) -> str | None:

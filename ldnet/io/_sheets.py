@@ -19,6 +19,7 @@ _NUMBER = re.compile(
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)')  # quoted, or with its unit in brackets
 _COMMENT = re.compile(r"#(?!(?:[A-Z/0]+[!?]?|\d+|#+)\t)")  # but not #N/A, #DIV/0! or the label #12
 _SUMMARY = re.compile(r"\t*(?:(?:grand |sub)?totals?|sum|summe|mean|average|avg|min|max|count):?\t", re.IGNORECASE)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # ASCII as East Asian keyboards type it
 _MAX_LINES = 2**22
 _MAX_WORKSHEET_CELLS = 2**26
 _SAMPLE_LINES = 64
@@ -82,7 +83,7 @@ def read_sheet(file: Path, name: str | None = None) -> Sheet:
     text = read_text(file, MAX_TABLE_BYTES)
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"{file}: is past the limit of {_MAX_LINES:,} lines for a table.")
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line]
+    lines = [(number, _plain(line)) for number, line in enumerate(text.split("\n"), 1) if line]
     sample = [line[:1000] for _, line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
     with decoding(file):
         delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate))
@@ -109,6 +110,14 @@ def _split(line: str, delimiter: str) -> Iterable[str]:
             cell.replace("\t", " ") for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         ]
     return line.split(delimiter)
+
+
+def _plain(text: str) -> str:
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else " ".join(_plain(str(value)).split())
 
 
 def _row(line: int, cells: Iterable[str]) -> Row:
@@ -145,5 +154,5 @@ def _filled_rows(file: Path, lines: Iterable[tuple[object, ...]]) -> list[Row]:
         if cells > _MAX_WORKSHEET_CELLS or number > _MAX_LINES:
             raise InputError(f"{file}: row {number:,} is past the limit for a worksheet. Save it as CSV or NPY.")
         if values:
-            rows.append(_row(number, ("" if value is None else " ".join(str(value).split()) for value in values)))
+            rows.append(_row(number, map(_cell, values)))
     return [row for row in rows if row.text]

@@ -1,6 +1,6 @@
 """The light that is left where the central LED has failed, with and without SSC's help (Schmidt 2022, 6.4)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -17,14 +17,14 @@ from ldnet.metrics.evaluator import Evaluator
 from ldnet.panels.build import vary_panel
 from ldnet.report.columns import written
 from ldnet.report.page import Page
-from ldnet.studies.findings import Finding, Study
+from ldnet.studies.findings import Finding, NamedFrames, Study
 
 _PUBLISHED = 0.85
 _TARGETS = 1.0, 0.8, 0.6, 0.4, 0.2
 _STATES = "intact", "uncompensated", "compensated"
 
 
-def failure_study(panel: Panel, images: Iterable[tuple[str, np.ndarray]]) -> Study:
+def failure_study(panel: Panel, images: NamedFrames) -> Study:
     led = panel.layout.central_led
     broken = vary_panel(panel, {"driver": {"failed": sorted({*panel.spec.driver.failed, led})}})
     dimmers = load_dimmer("ssc", panel), *(load_dimmer("ssc", broken, compensate_failed=on) for on in (False, True))

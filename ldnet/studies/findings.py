@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from ldnet.report.page import Page
 
 QUALITY = "power_saving", "pooled_psnr", "ssim", "luminance_floor"
+
+NamedFrames = Iterable[tuple[str, np.ndarray]]
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """`ldnet study`: runs one study, and writes its table, its findings and its report."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,39 @@ from ldnet.content.inputs import Item, find_items, still_frames
 from ldnet.display.panel import Panel
 from ldnet.panels.build import load_panel
 from ldnet.report.page import Page
+from ldnet.studies.chen import chen_study
+from ldnet.studies.corners import corners_study
 from ldnet.studies.failure import failure_study
-from ldnet.studies.findings import Study
+from ldnet.studies.findings import NamedFrames, Study
+from ldnet.studies.global_dimming import global_study
+from ldnet.studies.jo import jo_study
+from ldnet.studies.parallel import parallel_study
 from ldnet.studies.ssc import ssc_study
 from ldnet.studies.zhou import zhou_panels, zhou_scenes, zhou_study
+from ldnet.studies.zhu import ZHU_PANEL, zhu_study
 
 PRODUCTS = "study.csv", "study.json", "report.html"
-STUDIES = "zhou", "ssc", "failure"
+
+
+class _Entry(NamedTuple):
+    run: Callable[[Panel, NamedFrames], Study]
+    panel: str
+    changes: Mapping[str, Any] = {}
+    has_patterns: bool = False
+    """Whether it brings content of its own, and so needs no built-in set."""
+
+
+_ON_ONE_PANEL = {
+    "chen": _Entry(chen_study, "chen2006", has_patterns=True),
+    "jo": _Entry(jo_study, "jo2020"),
+    "zhu": _Entry(zhu_study, "monitor4k", ZHU_PANEL),
+    "global": _Entry(global_study, "cluster216"),
+    "ssc": _Entry(ssc_study, "cluster216"),
+    "corners": _Entry(corners_study, "cluster216"),
+    "failure": _Entry(failure_study, "cluster216", has_patterns=True),
+    "parallel": _Entry(parallel_study, "cluster216"),
+}
+STUDIES = "zhou", *_ON_ONE_PANEL
 
 
 class StudySettings(ImageSettings):
@@ -46,11 +72,10 @@ def run_study(name: str, paths: Sequence[str], settings: StudySettings, out: Pat
         panels = zhou_panels(settings.panel_changes)
         study = zhou_study(panels, still_frames(images, panels[6], skipped) if paths else zhou_scenes(panels[6]))
     else:
-        panel = load_panel(settings.panel or "cluster216", **settings.panel_changes)
-        if name == "ssc":
-            study = ssc_study(panel, still_frames(images, panel, skipped))
-        else:
-            study = failure_study(panel, _named_frames(images, panel, skipped) if paths else ())
+        entry = _ON_ONE_PANEL[name]
+        changes = {**({} if settings.panel else entry.changes), **settings.panel_changes}
+        panel = load_panel(settings.panel or entry.panel, **changes)
+        study = entry.run(panel, _named_frames(images, panel, skipped) if paths or not entry.has_patterns else ())
 
     findings = [{"claim": each.claim, "verdict": each.verdict, "cases": each.cases} for each in study.findings]
     results = {"findings": findings, "measured": study.measured, "published": study.published, "skipped": skipped}

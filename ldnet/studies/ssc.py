@@ -1,11 +1,8 @@
 """What SSC's parameters do to the power saving (Schmidt 2022, 5.4.2 and Table 7.2)."""
 
-from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
-
-import numpy as np
 
 from ldnet.bench.trials import Scores, run_trials
 from ldnet.dimmers.registry import load_dimmer
@@ -13,7 +10,7 @@ from ldnet.display.panel import Panel
 from ldnet.panels.build import vary_panel
 from ldnet.report.columns import score_table
 from ldnet.report.page import Page
-from ldnet.studies.findings import QUALITY, Finding, Study, falls
+from ldnet.studies.findings import QUALITY, Finding, NamedFrames, Study, falls
 
 
 class Setup(NamedTuple):
@@ -40,7 +37,7 @@ _TABLE_7_2 = dict(
 _TABLE_5_5 = {3: -0.073, 4: 0.026, 5: -0.025, 6: -0.041}  # the saving at one iteration, relative to random orders
 
 
-def ssc_study(panel: Panel, frames: Iterable[np.ndarray]) -> Study:
+def ssc_study(panel: Panel, images: NamedFrames) -> Study:
     panels = {
         (ratio, least): vary_panel(panel, {"driver": {"neighbour_ratio": ratio, "min_duty": least}})
         for ratio, least in _LIMITS
@@ -60,7 +57,7 @@ def ssc_study(panel: Panel, frames: Iterable[np.ndarray]) -> Study:
         )
         for each in dict.fromkeys(setups)
     }
-    scores = run_trials(dimmers, frames)
+    scores = run_trials(dimmers, (frame for _, frame in images))
     published = {
         "table_7_2": [setup._asdict() | {"power_saving": saving} for setup, saving in _TABLE_7_2.items()],
         "table_5_5": [{"order": order, "against_random": change} for order, change in _TABLE_5_5.items()],

@@ -96,3 +96,20 @@ def test_with_every_led_raisable_all_cells_are_covered(order):
     dimmer, image = ldnet.load_dimmer("ssc", panel, raisable=15, order=order), screen(panel, 3)
     light = panel.spread(dimmer(image))[0, 1::2, 1::2]
     assert (light >= torch.nn.functional.max_pool2d(image.amax(1), 10)[0] ** 2.2 - 1e-5).all()
+
+
+@pytest.mark.parametrize("lanes", [1, 3])
+def test_the_parallel_order_gives_the_same_if_a_steps_cells_see_nothing_of_each_other(lanes):
+    panel = small(**LINEAR, leds={"rows": 6, "columns": 10}, driver={"clusters": [[0, 59]]})
+    dimmer = ldnet.load_dimmer("ssc", panel, order="parallel", lanes=lanes, neighbourhood=4, raisable=1, iterations=1)
+    plan, wanted = dimmer.plan, np.random.default_rng(0).random(60)
+    assert sorted(plan.cells) == list(range(60)) and np.bincount(plan.steps).max() == lanes
+    assert plan.steps[-1] < 1.2 * 60 / lanes
+    duties = np.zeros(60)
+    for step in range(plan.steps[-1] + 1):
+        seen = duties.copy()
+        for visit in np.flatnonzero(plan.steps == step):
+            leds, shares = panel.driver.channels[plan.leds[visit]], plan.influences[visit]
+            lack = wanted[plan.cells[visit]] * shares.sum() - shares @ seen[leds]
+            duties[leds[0]] = min(1, seen[leds[0]] + max(lack, 0) / shares[0])
+    assert dimmer.optimise(wanted) == pytest.approx(duties[panel.driver.channels], abs=1e-6)

@@ -9,6 +9,13 @@ def limited(driver, duties):
     return small(driver=driver).driver.limit(leds)[0]
 
 
+def test_a_local_ratio_binds_only_its_leds_pairs():
+    leds = limited({"neighbour_ratio": 2, "local_ratios": {0: 50, 5: 10}}, {1: 1.0}).reshape(3, 5)
+    assert leds[:2, :3].flatten().tolist() == pytest.approx([0.02, 1, 0.5, 0.05, 0.5, 0.25])
+    alone = limited({"local_ratios": {0: 4}}, {0: 1.0}).reshape(3, 5)
+    assert (alone[0, 1], alone[1, 0], alone.sum()) == (0.25, 0.25, 1.5)
+
+
 def test_neighbour_ratio_spreads_geometrically():
     leds = limited({"neighbour_ratio": [4, 2]}, {0: 1.0}).reshape(3, 5)
     assert leds[0].tolist() == pytest.approx([1, 1 / 2, 1 / 4, 1 / 8, 1 / 16])

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from support import small_matrix, write_photos
 
@@ -78,9 +79,68 @@ def test_failure_names_the_users_images(tmp_path, panel_file, study):
     assert "light_reached" not in last
 
 
+def rows_of(results, **wanted):
+    return [row for row in results["measured"] if wanted.items() <= row.items()]
+
+
+def test_chen_starts_from_the_lcs_own_contrast(study):
+    results = study("chen", "panel.height_px=96", "panel.width_px=160")
+    assert [row["contrast"] for row in rows_of(results, method="no dimming")] == pytest.approx([1000] * 6, rel=1e-3)
+    assert verdict(results, "Local dimming raises") != "does not hold"
+    assert all(row["peak_contrast"] >= row["contrast"] for row in results["measured"])
+    assert rows_of(results, content="window1", method="chen")[0]["contrast"] > 2000
+
+
+def test_jo_measures_the_line_through_a_bright_bar(tmp_path, study):
+    image = np.zeros((10, 16, 3), np.uint8)
+    image[4:6, 6:10] = 255
+    Image.fromarray(image.repeat(96, 0).repeat(96, 1)).save(tmp_path / "bar.png")
+    results = study("jo", tmp_path / "bar.png")
+    (full,), (peak,) = (rows_of(results, method=method) for method in ("no dimming", "max"))
+    assert (full["row"], full["leakage"], full["saturation"]) == pytest.approx((384, 0.03, 0), abs=1e-6)
+    assert peak["leakage"] < 0.015 and peak["saturation"] > 0.1  # a quarter of the line has under 60% of its light
+
+
+def test_zhus_tables_hold_on_an_even_field(tmp_path, study):
+    tifffile.imwrite(tmp_path / "field.tif", np.full((8, 8), 0.4, np.float32))
+    results = study("zhu", tmp_path / "field.tif", "panel.height_px=72", "panel.width_px=128")
+    rows = {row["drive"]: row for row in results["measured"]}
+    assert rows["an LED for each sub-pixel"]["within_a_code"] == rows["zones, compensated"]["within_a_code"] == 1
+    assert rows["zones, stepless LEDs and LC"]["power_saving"] == pytest.approx(1 - 0.4 * 203 / 10_000, abs=1e-5)
+    assert verdict(results, "Driving LEDs and LC together") == "holds"
+
+
+def test_global_lags_a_frame(tmp_path, panel_file, study):
+    for name, code in ("a.png", 64), ("b.png", 128):
+        Image.new("RGB", (100, 60), (code,) * 3).save(tmp_path / name)
+    results = study("global", tmp_path / "a.png", tmp_path / "b.png", f"panel={panel_file}")
+    floors = [row["luminance_floor"] for row in rows_of(results, content="b.png")]
+    assert floors == pytest.approx([1, 0.5**2.2, 1], abs=2e-3)
+
+
+def test_corners_darken_under_a_local_ratio(tmp_path, panel_file, study):
+    image = np.zeros((60, 100, 3), np.uint8)
+    image[2:8, 22:28] = 180
+    Image.fromarray(image).save(tmp_path / "a.png")
+    results = study("corners", tmp_path / "a.png", f"panel={panel_file}", "panel.leds={rows: 6, columns: 10}")
+    assert verdict(results, "A wider ratio") == verdict(results, "A local ratio") == "holds"
+    assert rows_of(results, setup="wide ratio everywhere")[0]["ratio_elsewhere"] == pytest.approx(50, rel=0.01)
+
+
+def test_lanes_cannot_help_where_every_cell_counts_every_led(tmp_path, panel_file, study):
+    results = study("parallel", write_photos(tmp_path / "photos", 1), f"panel={panel_file}")
+    assert [row["steps"] for row in results["measured"]] == [60] * 4
+    assert verdict(results, "A parallel order halves") == "does not hold"
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [([], "name a study"), (["zou"], "Did you mean 'zhou'"), (["zhou", "panel=jo2020"], "its own three panels")],
+    [
+        (["zhu", "panel=zhou6"], "needs a PQ panel"),
+        ([], "name a study"),
+        (["zou"], "Did you mean 'zhou'"),
+        (["zhou", "panel=jo2020"], "its own three panels"),
+    ],
 )
 def test_mistakes(tmp_path, run, arguments, message):
     assert message in run("study", *arguments, f"out={tmp_path}").err

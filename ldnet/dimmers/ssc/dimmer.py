@@ -30,6 +30,7 @@ class SscOptions(LimitOptions):
     iterations: Few
     schedule: Annotated[list[Share], Field(min_length=1)] | None
     order: Order
+    lanes: Few
     compensate_failed: bool
     raisable_near_failed: Few
     corner_strength: Share
@@ -45,7 +46,7 @@ class Ssc(Dimmer):
     def __init__(self, name: str, panel: Panel, options: SscOptions) -> None:
         super().__init__(name, panel, options)
         driver = panel.driver
-        self.plan = plan = make_plan(panel, options.neighbourhood, options.order)
+        self.plan = plan = make_plan(panel, options.neighbourhood, options.order, options.lanes)
         self.thresholds = np.array(options.schedule or 1 - np.arange(1, options.iterations + 1) / options.iterations)
         """What each iteration takes off the targets."""
         self.peaks = PeakCondenser(*cell_edges(panel))

@@ -1,4 +1,4 @@
-"""The orders in which SSC visits its cells (Schmidt 2022, 5.4.2 and 6.3.1)."""
+"""The orders in which SSC visits its cells (Schmidt 2022, 5.4.2, 6.3.1 and 6.5.3)."""
 
 from typing import Literal
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from ldnet.display.layout import Layout
 
-Order = Literal[1, 2, 3, 4, 5, 6, "corner_last"]
+Order = Literal[1, 2, 3, 4, 5, 6, "corner_last", "parallel"]
+
+_LOOKAHEAD = 512  # waiting cells among which a lane looks for work
 
 
 def scan_order(
@@ -19,7 +21,7 @@ def scan_order(
             return np.random.default_rng(order).permutation(len(main))
         case 3:
             return np.arange(len(main))
-        case 4:
+        case 4 | "parallel":  # `in_lanes` regroups it
             return np.lexsort((weakness, _turns(main, weakness)))
         case 5:
             return np.argsort(weakness, kind="stable")
@@ -29,6 +31,24 @@ def scan_order(
     from_corner = _distance(layout.positions[:, None], corners).min(1)[main]
     turns = _turns(main, _distance(centres, layout.positions[main]))
     return np.lexsort((-from_corner, turns, np.isin(main, layout.nearest(corners, 1))))
+
+
+def in_lanes(channels: np.ndarray, lanes: int) -> list[list[int]]:
+    """Group cells into steps of up to `lanes`, each lane taking the first waiting cell that it can.
+
+    `channels` is (C, K): the duties that each cell reads or raises. The cells of a step have none in common, so
+    optimisers that visit them at the same time get what one gets by visiting them in turn.
+    """
+    waiting, count, steps = np.arange(len(channels)), channels.max() + 1, []
+    while len(waiting):
+        busy, near = np.zeros(count, bool), channels[waiting[:_LOOKAHEAD]]
+        taken: list[int] = []
+        while len(taken) < lanes and (free := ~busy[near].any(1)).any():
+            taken.append(int(free.argmax()))
+            busy[near[taken[-1]]] = True
+        steps.append(waiting[taken].tolist())
+        waiting = np.delete(waiting, taken)
+    return steps
 
 
 def _turns(main: np.ndarray, key: np.ndarray) -> np.ndarray:

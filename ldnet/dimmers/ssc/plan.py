@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldnet.dimmers.ssc.orders import Order, scan_order
+from ldnet.dimmers.ssc.orders import Order, in_lanes, scan_order
 from ldnet.display.condenser import cell_centres
 from ldnet.display.panel import Panel
 
@@ -16,14 +16,20 @@ class Plan(NamedTuple):
     """(C, K) its strongest LEDs, the main LED first."""
     influences: np.ndarray
     """(C, K) their influences at the cell's centre."""
+    steps: np.ndarray
+    """(C,) when it is visited. In the parallel order, cells of one step can be visited at the same time."""
 
 
-def make_plan(panel: Panel, neighbourhood: int, order: Order) -> Plan:
+def make_plan(panel: Panel, neighbourhood: int, order: Order, lanes: int = 1) -> Plan:
     centres = np.stack(np.meshgrid(*cell_centres(panel), indexing="ij"), -1).reshape(-1, 2)
     parts = [_strongest(panel, part, neighbourhood) for part in np.array_split(centres, len(centres) // 2048 + 1)]
     leds, influences = (np.concatenate(each) for each in zip(*parts, strict=True))
     cells = scan_order(order, centres, leds[:, 0], influences[:, 0], panel.layout)
-    return Plan(cells, leds[cells], influences[cells])
+    steps = np.arange(len(cells))
+    if order == "parallel":
+        groups = in_lanes(panel.driver.channels[leds[cells]], lanes)
+        cells, steps = cells[np.concatenate(groups)], np.repeat(steps[: len(groups)], list(map(len, groups)))
+    return Plan(cells, leds[cells], influences[cells], steps)
 
 
 def _strongest(panel: Panel, points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
