@@ -5,4 +5,4 @@ options:
   gray: luma   # max_rgb or luma
   domain: direct   # light, signal or direct
   gain: 1.0   # multiplies every duty
-sweep: {gain: [0.6, 0.8, 1.3, 1.8, 3]}
+sweep: {gain: [0.8, 1.3, 1.8, 2.5, 4]}

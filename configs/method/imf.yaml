@@ -5,4 +5,4 @@ options:
   gray: luma   # max_rgb or luma
   domain: direct   # light, signal or direct
   gain: 1.0   # multiplies every duty
-sweep: {gain: [0.7, 1.5, 2.5, 4, 8]}
+sweep: {gain: [1.5, 2.5, 4, 8, 16]}

@@ -1,6 +1,7 @@
 """A command's output folder: its settings, and the rule that earlier results are never overwritten unasked."""
 
 import os
+import reprlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
@@ -40,9 +41,12 @@ def output_folder(
             raise InputError(f"{present[0]}: exists already. Choose another out=, or pass overwrite=true.")
         earlier = parse_yaml(record.read_text("utf-8"), record)
         ignored = _NOT_PART_OF_THE_RESULT | set(free if settings.get("resume") else ())
-        if changed := [key for key in settings if key not in ignored and _differs(key, earlier, settings)]:
+        if "resolved_options" in earlier:  # they hold the options, also one whose default has changed since
+            ignored.add("options")
+        shared = [key for key in settings if key in earlier and key not in ignored]
+        if changed := [change for key in shared for change in _changes(key, earlier[key], settings[key])]:
             raise InputError(
-                f"{out}: holds a run with another '{changed[0]}'. To go on with it use the settings in {record.name}; "
+                f"{out}: holds a run with another {changed[0]}. To go on with it use the settings in {record.name}; "
                 "or else choose another out=, or pass overwrite=true."
             )
     out.mkdir(parents=True, exist_ok=True)
@@ -68,14 +72,13 @@ def _recorded(value: Any) -> Any:
     return value if value is None or type(value) in (str, int, float, bool) else f"<{type(value).__name__}>"
 
 
-def _differs(key: str, earlier: Mapping[str, Any], settings: Mapping[str, Any], *, growing: bool = False) -> bool:
-    """A setting that the earlier run's release did not have is no difference."""
-    if key not in earlier:
-        return False
-    old, new = earlier[key], settings[key]
+def _changes(key: str, old: Any, new: Any, *, growing: bool = False) -> Iterator[str]:
+    """Each value that differs, with its key. In a growing section, what an earlier release lacked does not."""
     if (growing or key in _GROWING_SECTIONS) and isinstance(old, Mapping) and isinstance(new, Mapping):
-        return any(name not in new or _differs(name, old, new, growing=True) for name in old)
-    return bool(old != new)
+        for name, value in old.items():
+            yield from _changes(f"{key}.{name}", value, new.get(name, ...), growing=True)
+    elif old != new:
+        yield f"'{key.removeprefix('resolved_options.').removeprefix('resolved_')}' (it was {reprlib.repr(old)})"
 
 
 def _clear(files: list[Path], settings: Mapping[str, Any]) -> None:

@@ -24,6 +24,7 @@ _METHODS = {
 }
 _DRAWN = 6  # images whose profiles the report shows
 _NO_LOSS = 1e-5
+_DARK = 0.1
 
 
 class Profile(NamedTuple):
@@ -45,14 +46,14 @@ def jo_study(panel: Panel, images: NamedFrames) -> Study:
         target = evaluator.target(to_tensor(frame)[None])
         row = int(target.luma.std(1).argmax())
         asked = target.light[:, row]
-        is_black = asked < panel.leakage.expand(panel.height, panel.width)[row].numpy()
+        is_dark = asked < _DARK
         profile = Profile(name, row, {"original": target.luma[row]}, [pictures.of_signal(target)])
         results[name] = {}
         for label, dimmer in dimmers.items():
             displayed = evaluator.show(target, dimmer.duties(as_frames(frame)))
             scores = {"row": row, "saturation": float((asked - displayed.backlight[row]).clip(0).mean())}
-            if is_black.any():
-                scores["leakage"] = float((displayed.shown.light[:, row] - asked)[is_black].mean())
+            if is_dark.any():
+                scores["leakage"] = float((displayed.shown.light[:, row] - asked)[is_dark].mean())
             results[name][label] = scores | evaluator.basic(target, displayed)
             if len(profiles) < _DRAWN:
                 profile.lines[label] = displayed.shown.luma[row].copy()
@@ -67,7 +68,7 @@ def _findings(results: Results) -> list[Finding]:
     def saturates_more(method: str) -> dict[str, bool]:
         return {name: rows[method]["saturation"] > rows["cnn"]["saturation"] for name, rows in results.items()}
 
-    with_black = {name: rows for name, rows in results.items() if "leakage" in rows["cnn"]}
+    with_dark = {name: rows for name, rows in results.items() if "leakage" in rows["cnn"]}
     return [
         Finding(
             "Without dimming nothing saturates",
@@ -75,7 +76,7 @@ def _findings(results: Results) -> list[Finding]:
         ),
         Finding(
             "The CNN's black is darker than without dimming",
-            {name: rows["cnn"]["leakage"] < rows["no dimming"]["leakage"] for name, rows in with_black.items()},
+            {name: rows["cnn"]["leakage"] < rows["no dimming"]["leakage"] for name, rows in with_dark.items()},
         ),
         Finding("Chen's method saturates more than the CNN", saturates_more("chen")),
         Finding("Chen's method, read as a mean, saturates more than the CNN", saturates_more("chen, as a mean")),
@@ -87,7 +88,7 @@ def _describe(results: Results, profiles: list[Profile], page: Page) -> None:
     page.heading("Along the lines")
     page.text(
         "Each image's line is the row whose luma varies most. Saturation is the mean light that its sub-pixels lack. "
-        "Leakage is the mean excess of those that ask for less than the LC leaks at all-on. Both are shares of white."
+        "Leakage is the mean excess of those that ask for less than a tenth of white. Both are shares of white."
     )
 
     def mean(method: str, key: str) -> str:

@@ -96,9 +96,12 @@ def _findings(measured: list[dict[str, Any]], curves: Curves, curve: dict[str, A
             "That CV is kept when an LED lights a zone",
             {name: cv <= _PUBLISHED_CV for name, cv in of(_TABLES, "cv_percent").items()},
         ),
-        Finding(
-            "Driving LEDs and LC together comes closer than an 8-bit LC alone",
-            {name: value > alone[name] for name, value in of(_TABLES, "psnr").items()},
+        *(
+            Finding(
+                f"Driving LEDs and LC together comes closer than an 8-bit LC alone, with {levels}",
+                {name: value > alone[name] for name, value in of(drive, "psnr").items()},
+            )
+            for levels, drive in (("the LC table", _TABLES), ("the same 8-bit LC", _GAMMA))
         ),
     ]
 

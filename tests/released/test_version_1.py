@@ -1,11 +1,16 @@
 """Files as version 1 wrote them. They never change, and every later release must give the same result from them."""
 
+import gzip
 import json
+import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 import torch
+import yaml
 
 import ldnet
 
@@ -37,3 +42,51 @@ def test_a_stored_benchmark_takes_more_images(run, tmp_path, monkeypatch):
     assert run("bench", "builtin:window1", "builtin:checkerboard2", *settings).status == 0
     before, after = (json.loads((folder / "bench/summary.json").read_text()) for folder in (STORED, Path()))
     assert (before["methods"]["ssc"]["images"], after["methods"]["ssc"]["images"]) == (1, 2)
+
+
+def test_a_stored_benchmark_goes_on_with_the_default_that_it_had(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "v1"))
+    inputs = "builtin:window1", "builtin:window10"
+    command = "bench", *inputs, "panel=panel.yaml", "methods=[corr]", "sweep=false", "out=corr", "resume=true"
+    assert "'corr.domain' (it was 'signal')" in run(*command).err
+    assert "1 of 2 inputs are done" in run(*command, "corr.domain=signal").err
+    assert json.loads(Path("corr/summary.json").read_text())["methods"]["corr"]["images"] == 2
+
+
+def keys_of(value, above=()):
+    if not isinstance(value, dict):
+        return set()
+    return {path for key, each in value.items() for path in ((*above, key), *keys_of(each, (*above, key)))}
+
+
+def rerun(run, command, tmp_path, monkeypatch):
+    """Run a command with every setting that its stored folder records."""
+    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "v1"))
+    settings = yaml.safe_load(Path(f"{command}/{command}-settings.yaml").read_text()) | {"overwrite": True}
+    paths, options = settings.pop("paths"), settings.pop("resolved_options")
+    given = {key: value for key, value in (settings | options).items() if key != "version" and value not in ({}, None)}
+    assert run(command, *paths, *(f"{key}={value}" for key, value in given.items())).status == 0
+
+
+def test_a_stored_result_comes_out_again_from_its_settings(run, tmp_path, monkeypatch):
+    rerun(run, "dim", tmp_path, monkeypatch)
+    before, after = (json.loads((folder / "dim/metrics.json").read_text()) for folder in (STORED, Path()))
+    assert keys_of(before) <= keys_of(after) and after["psnr"] == pytest.approx(before["psnr"], abs=1e-3)
+    before, after = (np.genfromtxt(folder / "dim/leds.csv", delimiter=",", names=True) for folder in (STORED, Path()))
+    assert after.dtype == before.dtype and after.tolist() == pytest.approx(before.tolist(), abs=1e-5)
+
+
+def test_a_stored_export_comes_out_again_with_every_key_of_its_manifest(run, tmp_path, monkeypatch):
+    rerun(run, "export", tmp_path, monkeypatch)
+    before, after = (json.loads((folder / "export/manifest.json").read_text()) for folder in (STORED, Path()))
+    assert not keys_of(before) - keys_of(after)
+    Path("again.yaml").write_text(yaml.safe_dump(before["panel"] | {"name": "panel"}))
+    assert ldnet.load_panel("again.yaml").spec == ldnet.load_panel("panel.yaml").spec
+
+
+def test_a_stored_graph_runs_in_todays_example(tmp_path, monkeypatch, capsys):
+    (tmp_path / "core.onnx").write_bytes(gzip.decompress((STORED / "onnx/core.onnx.gz").read_bytes()))
+    monkeypatch.setattr(sys, "argv", ["example.py", str(tmp_path / "core.onnx")])
+    runpy.run_path(str(Path(ldnet.__file__).parent / "export/example.py.txt"))
+    printed = np.loadtxt([capsys.readouterr().out], delimiter=",")
+    np.testing.assert_allclose(printed, np.loadtxt(STORED / "onnx/duties.txt", delimiter=","), atol=1e-3)

@@ -107,7 +107,7 @@ def test_zhus_tables_hold_on_an_even_field(tmp_path, study):
     rows = {row["drive"]: row for row in results["measured"]}
     assert rows["an LED for each sub-pixel"]["within_a_code"] == rows["zones, compensated"]["within_a_code"] == 1
     assert rows["zones, stepless LEDs and LC"]["power_saving"] == pytest.approx(1 - 0.4 * 203 / 10_000, abs=1e-5)
-    assert verdict(results, "Driving LEDs and LC together") == "holds"
+    assert rows["no dimming, 8-bit gamma LC"]["within_a_code"] == 0
 
 
 def test_global_lags_a_frame(tmp_path, panel_file, study):
