@@ -63,7 +63,7 @@ def hard_images(panel, seed=0):
 
 def floors(panel, images, leds):
     light = panel.transfer.to_light(images).amax(1, keepdim=True)
-    return torch.where(light >= 0.05, panel.backlight(leds) / light, 1).clamp_max(1).amin((1, 2, 3))
+    return torch.where(light > 0, panel.backlight(leds) / light, 1).clamp_max(1).amin((1, 2, 3))
 
 
 def mse(panel, images, leds):

@@ -1,4 +1,4 @@
-"""The guard: raises any duties until every lit pixel gets its share of light.
+"""The guard: raises any duties until every pixel gets its share of light.
 
 Within a patch the backlight is bilinear, so no pixel is darker than the patch's darkest corner. The guard therefore
 asks of each corner what the brightest pixel of the patches around it needs. A few local rounds raise the LEDs that
@@ -14,21 +14,33 @@ from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import patch_corners
 from ldnet.display.panel import Panel, has_values
 from ldnet.display.precision import full_precision
-from ldnet.display.transfer import LIT
 
+STEADY_FLOOR = 0.96
+"""A pixel with this share of its light can gain 4% at most, or 5 codes, when something bright appears beside it."""
+MIDTONE_TOP = 0.75
+"""The share of what the floor gives white, up to which the midtone floor asks. Higher costs more than it steadies."""
 MARGIN = 4e-6  # covers float32 rounding between here and the pixels
 _REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
 
 
-def floor_light(light: Tensor, floor: Tensor | float) -> Tensor:
-    """What the floor asks for pixels whose brightest sub-pixel has `light`."""
-    return light * floor * (light >= LIT * (1 - 1e-5))
+def floor_light(light: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
+    """What pixels need whose brightest sub-pixel has `light`: max(floor · x, min(midtones · x, ¾ floor))."""
+    if not isinstance(midtones, Tensor) and not midtones:
+        return light * floor
+    return torch.maximum(light * floor, (light * midtones).clamp(max=floor * MIDTONE_TOP))
 
 
 def held_to(asked: Tensor, most: Tensor) -> Tensor:
     """The light asked for with a margin for rounding, as far as the LEDs can give it; −1 where none is asked."""
     padded = torch.minimum(torch.where(asked > 0, asked + MARGIN, -1), most - MARGIN / 4)
     return torch.where(asked > most + MARGIN, most * _REACH, padded)
+
+
+def at_corners(patches: Tensor) -> Tensor:
+    """The highest of the (N, y, x) values of the patches around each corner."""
+    padded = functional.pad(patches, (1, 1, 1, 1))
+    rows = torch.maximum(padded[:, 1:], padded[:, :-1])
+    return torch.maximum(rows[:, :, 1:], rows[:, :, :-1])
 
 
 class Guard(BufferModule):
@@ -44,12 +56,10 @@ class Guard(BufferModule):
         """(N, y, x) backlight at the patch corners."""
         return self.spread(leds) if self.driver.boost == 1 else self.spread(leds * self.driver.boost)
 
-    def asked(self, peaks: Tensor, floor: Tensor | float) -> Tensor:
+    def asked(self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
         """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
         light = self.transfer.most_light(peaks).clamp_max(1)
-        needs = functional.pad(floor_light(light, floor), (1, 1, 1, 1))
-        rows = torch.maximum(needs[:, 1:], needs[:, :-1])
-        return torch.maximum(rows[:, :, 1:], rows[:, :, :-1])
+        return at_corners(floor_light(light, floor, midtones))
 
     def out_of_reach(self, asked: Tensor) -> Tensor:
         return asked > self.most + MARGIN

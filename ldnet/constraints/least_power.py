@@ -1,4 +1,4 @@
-"""The least-power linear program (Schmidt 2022, eq. 2.22), with one constraint for every lit pixel.
+"""The least-power linear program (Schmidt 2022, eq. 2.22), with one constraint for every pixel that is not black.
 
 Few of those constraints bind. Each round adds the most starved pixel of every zone and solves again with HiGHS.
 """
@@ -26,10 +26,10 @@ class LeastPower:
         self.ratios = -driver.ratio_matrix()
         self.channels = sparse.csr_array((np.ones(count), (np.arange(count), driver.channels)), (count, count))
 
-    def __call__(self, frame: np.ndarray, floor: Tensor) -> Tensor:
+    def __call__(self, frame: np.ndarray, floor: Tensor, midtones: float = 0.0) -> Tensor:
         """(L,) duties for one frame. `floor` is a scalar or an (H, W) map."""
         light = torch.from_numpy(gray_plane(frame, "max_rgb", self.panel.transfer))
-        need = held_to(floor_light(light, floor), self.most)
+        need = held_to(floor_light(light, floor, midtones), self.most)
 
         leds, rows, bounds = self.lower, sparse.csr_array((0, len(self.lower))), np.zeros(0)
         for remaining in reversed(range(_ROUNDS)):

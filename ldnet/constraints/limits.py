@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,12 +11,12 @@ from pydantic import Field
 from torch import Tensor
 
 from ldnet.base.errors import InputError, LimitWarning
-from ldnet.base.schema import Section, Share
-from ldnet.constraints.guard import Guard
+from ldnet.base.schema import NonNegative, Section, Share
+from ldnet.constraints.guard import STEADY_FLOOR, Guard
 from ldnet.constraints.least_power import LeastPower
 from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import Frames, arrays_of, patch_condenser
-from ldnet.display.panel import Panel
+from ldnet.display.panel import Panel, has_values
 from ldnet.io.images import read_image
 
 
@@ -23,6 +24,8 @@ class LimitOptions(Section):
     """The options of every method."""
 
     floor: Share = 0.0
+    midtone_floor: Share | None = None
+    """A higher floor for all but the highlights: see `floor_light`. None leaves it to the method."""
     mask: Any = None
     """An image file or an (H, W) array, white where `mask_floor` holds."""
     mask_floor: Share = 0.95
@@ -32,11 +35,35 @@ class LimitOptions(Section):
     instant_rise: bool = False
     """Whether it then smooths only those that fall."""
 
+    @property
+    def midtones(self) -> float:
+        return self.midtone_floor or 0.0
+
+
+class GoalOptions(LimitOptions):
+    """The options of a method that minimises a `Goal`."""
+
+    power_weight: NonNegative | None = None
+    relative_weight: NonNegative = 0.0
+
+    @property
+    def midtones(self) -> float:
+        """The relative price comes with the floor that video needs, so a still's figures hold for video too."""
+        relative = self.power_weight is None and self.relative_weight > 0
+        return STEADY_FLOOR * relative if self.midtone_floor is None else self.midtone_floor
+
+
+def changed_options(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A `relative_weight` that is asked for sets aside a `power_weight` that was only a default."""
+    relative = "relative_weight" in changes and "power_weight" in values
+    return {**values, **({"power_weight": None} if relative else {}), **changes}
+
 
 class Limits(BufferModule):
     def __init__(self, panel: Panel, options: LimitOptions) -> None:
         super().__init__()
         self.panel, self.max_power, self.instant_rise = panel, options.max_power, options.instant_rise
+        self.midtones = options.midtones
         self.has_floor = options.floor > 0 or options.mask is not None
         self.pixel_floor = torch.tensor(options.floor)
         if options.mask is not None:
@@ -49,10 +76,12 @@ class Limits(BufferModule):
 
     def targets(self, frames: Frames) -> Tensor | None:
         """(N, y, x) light that the guard's corners need, or None without a floor."""
-        if not self.has_floor:
-            return None
-        asked = self.guard.asked(self.peaks(frames).detach().to(self.floor), self.floor)
-        if not self._reaches_all and self.guard.out_of_reach(asked).any():
+        return self.targets_for(self.peaks(frames).detach().to(self.floor)) if self.has_floor else None
+
+    def targets_for(self, peaks: Tensor) -> Tensor:
+        """The same from what `peaks` gives."""
+        asked = self.guard.asked(peaks, self.floor, self.midtones)
+        if not self._reaches_all and has_values(asked) and self.guard.out_of_reach(asked).any():
             _warn(
                 "the floor is out of reach on part of this frame: failed LEDs or the duty limit leave too little light."
             )
@@ -84,7 +113,7 @@ class Limits(BufferModule):
         if targets is not None:
             least = self.guard.enforce(least, targets)
             for index in (over & (driver.power(least) > cap)).nonzero().flatten().tolist():
-                least[index] = LeastPower(self.panel)(arrays_of(frames)[index], self.pixel_floor)
+                least[index] = LeastPower(self.panel)(arrays_of(frames)[index], self.pixel_floor, self.midtones)
         if (driver.power(least)[over] > self.max_power + 1e-6).any():
             _warn(self.conflict())
         share = ((cap - driver.power(least)) / (driver.power(leds) - driver.power(least)).clamp_min(1e-9)).clamp(0, 1)

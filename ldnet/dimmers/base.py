@@ -10,7 +10,7 @@ from torch import Tensor
 from ldnet._moved import FormerDimmerMethods
 from ldnet.base.errors import InputError
 from ldnet.base.schema import parse
-from ldnet.constraints.limits import LimitOptions, Limits
+from ldnet.constraints.limits import LimitOptions, Limits, changed_options
 from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import Frames, as_image
 from ldnet.display.panel import Panel, has_values
@@ -102,7 +102,7 @@ class Dimmer(FormerDimmerMethods, BufferModule):
 
     def with_options(self, **changes: Any) -> Self:
         """A copy with other limits, which shares the tables and weights."""
-        options = parse(self.Options, self._changed(changes), f"method '{self.name}'")
+        options = parse(self.Options, changed_options(dict(self.options), changes), f"method '{self.name}'")
         for key in sorted(set(changes).difference(LimitOptions.model_fields, self.adjustable)):
             raise InputError(f"'{key}' cannot change once '{self.name}' is built. Load the method again by its name.")
         twin = copy.copy(self)
@@ -120,6 +120,3 @@ class Dimmer(FormerDimmerMethods, BufferModule):
 
     def extra_repr(self) -> str:
         return self.name
-
-    def _changed(self, changes: dict[str, Any]) -> dict[str, Any]:
-        return dict(self.options) | changes

@@ -34,7 +34,7 @@ class _Whole(nn.Module):
     def forward(self, image: Tensor) -> tuple[Tensor, ...]:
         dimmer, limits = self.dimmer, self.dimmer.limits
         peaks = limits.peaks(image) if limits.has_floor else None
-        targets = None if peaks is None else limits.guard.targets(limits.guard.asked(peaks, limits.floor))
+        targets = None if peaks is None else limits.targets_for(peaks)
         inputs = dimmer.condense(image) if isinstance(dimmer, Learned) else image
         leds = dimmer.core(inputs, targets) if isinstance(dimmer, Learned) else dimmer.decide(image, targets)
         return tuple(each for each in (leds, None if inputs is image else inputs, peaks) if each is not None)

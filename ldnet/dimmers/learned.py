@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 from torch import Tensor
 
 from ldnet.base.errors import InputError
-from ldnet.base.schema import NonNegative
-from ldnet.constraints.limits import LimitOptions
+from ldnet.constraints.limits import GoalOptions, LimitOptions
 from ldnet.dimmers.base import Dimmer
 from ldnet.display.condenser import Frames, HistogramCondenser, as_image
 from ldnet.display.panel import Panel
+from ldnet.losses.goal import Goal
 from ldnet.networks.checkpoints import load_network, shipped_for
 from ldnet.networks.features import LEVELS
 from ldnet.networks.unrolled import GUARD_ROUNDS
@@ -69,14 +69,14 @@ class Cnn(Learned):
         return self.guarded(self.network(inputs), targets, rounds=8)  # it knows nothing of the floor
 
 
-class LdnetOptions(LearnedOptions):
-    power_weight: NonNegative
+class LdnetOptions(LearnedOptions, GoalOptions):
+    pass
 
 
 class Ldnet(Learned):
     Options = LdnetOptions
     reads_uint8 = True
-    adjustable = ("power_weight",)
+    adjustable = "power_weight", "relative_weight"
 
     def __init__(self, name: str, panel: Panel, options: LdnetOptions) -> None:
         super().__init__(name, panel, options)
@@ -86,5 +86,5 @@ class Ldnet(Learned):
         return self.histograms(frames)
 
     def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
-        power_weight = inputs.new_full((1,), self.options.power_weight)
-        return self.guarded(self.network(inputs, targets, power_weight), targets, GUARD_ROUNDS)
+        goal = Goal.of(self.options).as_tensors(inputs)
+        return self.guarded(self.network(inputs, targets, goal), targets, GUARD_ROUNDS)

@@ -22,7 +22,9 @@ class LinearProgram(Dimmer):
 
     def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:
         """The program holds the floor pixel by pixel, so the guard's coarser patches would only add power."""
-        leds = torch.stack([self.program(frame, self.limits.pixel_floor) for frame in arrays_of(frames)])
+        leds = torch.stack(
+            [self.program(frame, self.limits.pixel_floor, self.limits.midtones) for frame in arrays_of(frames)]
+        )
         if self.options.max_power and (self.panel.driver.power(leds) > self.options.max_power + 1e-6).any():
             warnings.warn(self.limits.conflict(), LimitWarning, stacklevel=2)
         return leds

@@ -12,6 +12,7 @@ from ldnet.display.cell_error import CellError
 from ldnet.display.panel import Panel
 from ldnet.display.pixel_error import pixel_error
 from ldnet.display.spread import Spread
+from ldnet.losses.goal import Goal
 
 _NEGLIGIBLE = 1e-10  # an MSE of 100 dB
 
@@ -19,7 +20,7 @@ _NEGLIGIBLE = 1e-10  # an MSE of 100 dB
 class Problem:
     """The augmented Lagrangian over the duties of the driver's channels, divided by a recent value of the objective.
 
-    `floor` is the guard with its (1, y, x) targets. `options` gives `power_weight` and `max_power`.
+    `floor` is the guard with its (1, y, x) targets. `options` gives the goal and `max_power`.
     """
 
     def __init__(
@@ -34,7 +35,8 @@ class Problem:
         driver, count = panel.driver, panel.led_count
         self.panel, self.spread, self.error, self.splines, self.floor = panel, spread, error, splines, floor
         self.lower, self.upper = (limit.cpu().double().numpy() for limit in (driver.lower, driver.upper))
-        self.price = np.full(count, options.power_weight * driver.boost / count)
+        self.goal = Goal.of(options)
+        self.power_per_duty = np.full(count, driver.boost / count)
         self.image: Tensor | None = None
         """Once this is set, the error is taken on its pixels and no longer on the cells."""
 
@@ -59,7 +61,7 @@ class Problem:
         return value, self._per_channel(gradient)
 
     def objective(self, leds: np.ndarray) -> tuple[float, np.ndarray]:
-        """MSE + power_weight × power, and its gradient."""
+        """The goal's cost, and its gradient."""
         if self.image is None:
             boost = self.panel.driver.boost
             values, slope, _ = self.error(self.splines, self.spread(self._tensor(leds * boost)))
@@ -69,7 +71,9 @@ class Problem:
             )
         else:
             value, gradient = pixel_error(self.panel, self.image, self._tensor(leds))
-        return value + self.price @ leds, gradient[0].cpu().numpy() + self.price
+        value, power = max(value, 0.0), float(self.power_per_duty @ leds)
+        slope = gradient[0].cpu().numpy() + self.goal.price(value) * self.power_per_duty
+        return self.goal.cost(value, power), slope * self.goal.slope(value, power)
 
     def lower_bound(self, channels: np.ndarray) -> float:
         """If the problem is convex, no feasible duties score below the least of the Lagrangian's tangent plane here."""
@@ -107,7 +111,7 @@ class Problem:
         return (corners + self.floor_multipliers).relu(), (rows + self.row_multipliers).clip(0)
 
     def _pull(self, corners: Tensor, rows: np.ndarray) -> np.ndarray:
-        pull = rows @ self.rows if len(rows) else np.zeros(len(self.price))
+        pull = rows @ self.rows if len(rows) else np.zeros(len(self.lower))
         if self.floor:
             pull = pull + self.floor[0].spread.adjoint(corners)[0].cpu().numpy() * self.panel.driver.boost
         return pull

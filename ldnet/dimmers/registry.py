@@ -12,7 +12,7 @@ from torch import nn
 from ldnet.base.errors import InputError, unknown
 from ldnet.base.files import PathLike
 from ldnet.base.schema import parse
-from ldnet.constraints.limits import LimitOptions
+from ldnet.constraints.limits import LimitOptions, changed_options
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.catalogue import Method, methods
 from ldnet.dimmers.module import ModuleDimmer
@@ -54,7 +54,7 @@ def load_dimmer(method: AnyMethod, panel: Panel, **options: Any) -> Dimmer:
         key: getattr(panel.spec.defaults, key) if isinstance(value, str) and value == "panel" else value
         for key, value in entry.options.items()
     }
-    return _built(name, entry.dimmer, panel, defaults | options)
+    return _built(name, entry.dimmer, panel, changed_options(defaults, options))
 
 
 def kind_of(method: PathLike) -> str:

@@ -1,4 +1,4 @@
-"""`solver`: minimises MSE + power_weight × power through the panel model, subject to every limit.
+"""`solver`: minimises the goal, error and the price of power, through the panel model, subject to every limit.
 
 L-BFGS-B works on the cells' error splines. The floor, the neighbour ratio and the cap are linear constraints, held by
 an augmented Lagrangian. The guard then closes what little they still lack.
@@ -17,8 +17,8 @@ from scipy import optimize
 from threadpoolctl import ThreadpoolController
 from torch import Tensor
 
-from ldnet.base.schema import Count, NonNegative, Positive
-from ldnet.constraints.limits import LimitOptions
+from ldnet.base.schema import Count, Positive
+from ldnet.constraints.limits import GoalOptions
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.problem import Problem
 from ldnet.display.cell_error import CellError
@@ -35,8 +35,7 @@ _BOUND_ROUNDS, _BOUND_ITERATIONS, _TIGHT_DB = 4, 25, 0.01
 _thread_pools = cache(ThreadpoolController)
 
 
-class SolverOptions(LimitOptions):
-    power_weight: NonNegative
+class SolverOptions(GoalOptions):
     tolerance: Positive
     max_iterations: Count
     refine: Annotated[int, Field(ge=0)]
@@ -56,7 +55,7 @@ class Run:
 class Solver(Dimmer):
     Options = SolverOptions
     reads_uint8 = True
-    adjustable = "power_weight", "tolerance", "max_iterations", "refine", "bound"
+    adjustable = "power_weight", "relative_weight", "tolerance", "max_iterations", "refine", "bound"
 
     def __init__(self, name: str, panel: Panel, options: SolverOptions) -> None:
         super().__init__(name, panel, options)

@@ -59,6 +59,10 @@ class CellError(BufferModule):
         """(N, y, x, 2 · knots): value and slope at each knot."""
         return histograms @ self.per_level
 
+    def all_on(self, splines: Tensor) -> Tensor:
+        """(N,) MSE under a backlight of 1."""
+        return splines[..., 2 * self.white].mean((1, 2))
+
     @full_precision
     def forward(self, splines: Tensor, backlight: Tensor) -> ErrorTerms:
         """`backlight` has the shape of `splines` without its last dimension."""

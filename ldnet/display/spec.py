@@ -172,7 +172,9 @@ class AmbientSpec(Section):
 class GoalSpec(Section):
     """The objective that `solver` and `ldnet` pursue on this panel unless told otherwise."""
 
-    power_weight: NonNegative = 0.0
+    power_weight: NonNegative | None = None
+    """If it is given, it goes before `relative_weight`."""
+    relative_weight: NonNegative = 0.0
     floor: Share = 0.0
 
 

@@ -10,8 +10,6 @@ from ldnet.display.pq import nits_to_pq, pq_to_nits
 LUMA = (0.299, 0.587, 0.114)
 """The weights of BT.601."""
 
-LIT = 0.05
-"""The floor protects pixels whose brightest sub-pixel asks for at least this much light."""
 _TOE = 1e-10  # light below which a power law continues as a straight line to zero
 
 

@@ -8,7 +8,6 @@ from torch import Tensor
 from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
 from ldnet.display.precision import full_precision
-from ldnet.display.transfer import LIT
 from ldnet.metrics import hdr
 from ldnet.metrics.halo import halo_scores
 from ldnet.metrics.physical import all_on_watts, ambient_scores
@@ -53,12 +52,11 @@ def _scores(panel: Panel, image: Tensor, leds: Tensor) -> dict[str, Tensor]:
     shown, backlight, light = panel(image, leds), panel.backlight(leds)[:, 0], panel.transfer.to_light(image)
     brightest, mse = light.amax(1), (shown - image).square().mean((1, 2, 3))
     clips = brightest > backlight * (1 + 1e-5)
-    counted = clips & (brightest >= LIT)
     scores = {
         "psnr": hdr.decibels(mse),
         "mse": mse,
         "power_saving": 1 - panel.driver.power(leds),
-        "luminance_floor": torch.where(counted, backlight / torch.where(counted, brightest, 1), 1).amin((1, 2)),
+        "luminance_floor": torch.where(clips, backlight / torch.where(clips, brightest, 1), 1).amin((1, 2)),
         "clipping_rate": clips.to(mse.dtype).mean((1, 2)),
     }
     if min(panel.height, panel.width) >= TAPS:

@@ -11,7 +11,6 @@ from ldnet.base.compiled import in_bands
 from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
 from ldnet.display.tables import table_lights
-from ldnet.display.transfer import LIT
 from ldnet.metrics import hdr, kernels
 from ldnet.metrics.halo import halo_scores
 from ldnet.metrics.physical import all_on_watts, ambient_scores
@@ -115,7 +114,7 @@ class Evaluator:
         rows = self.panel.height
         mse = sum(in_bands(kernels.squared_error, rows, target.signal, displayed.shown.signal)) / target.signal.size
         floors, clipped = zip(
-            *in_bands(kernels.floor_and_clipping, rows, target.brightest, displayed.backlight, LIT), strict=True
+            *in_bands(kernels.floor_and_clipping, rows, target.brightest, displayed.backlight), strict=True
         )
         return {
             "psnr": psnr(mse),

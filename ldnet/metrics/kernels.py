@@ -70,14 +70,13 @@ def luma(start: int, stop: int, image: Array, out: Array) -> None:
 
 
 @kernel
-def floor_and_clipping(start: int, stop: int, brightest: Array, backlight: Array, lit: float) -> tuple[float, int]:
-    """The least share of its light that a lit pixel gets, and how many pixels clip beyond rounding."""
+def floor_and_clipping(start: int, stop: int, brightest: Array, backlight: Array) -> tuple[float, int]:
+    """The least share of its light that a pixel gets, and how many pixels clip beyond rounding."""
     floor, clipped = np.float32(1), 0
     for y in range(start, stop):
         for x in range(brightest.shape[1]):
             asked, given = brightest[y, x], backlight[y, x]
             if asked > given * np.float32(1 + 1e-5):
                 clipped += 1
-                if asked >= lit:
-                    floor = min(floor, given / asked)
+                floor = min(floor, given / asked)
     return float(floor), clipped

@@ -16,6 +16,7 @@ from ldnet.display.condenser import cell_centres, patch_corners
 from ldnet.display.grids import BlockMax, Points, block_members, centres
 from ldnet.display.panel import Panel
 from ldnet.display.spread import Spread
+from ldnet.losses.goal import Goal
 
 LEVELS = 48
 CONTENT_FEATURES = LEVELS // 2
@@ -50,14 +51,16 @@ class Features(BufferModule):
         shares = self.cells.mean(histograms.permute(0, 3, 1, 2)).permute(0, 2, 3, 1) @ self.above.to(histograms.dtype)
         return (shares + 1e-4).sqrt().sqrt().permute(0, 3, 1, 2) * 2 - 1
 
-    def of_error(self, splines: Tensor, leds: Tensor, price: Tensor) -> FeatureSet:
-        """The objective's gradient and curvature for each LED, for `price` of shape (N, 1, 1, 1).
+    def of_error(self, splines: Tensor, leds: Tensor, goal: Goal, all_on: Tensor) -> FeatureSet:
+        """The objective's gradient and curvature for each LED. The goal and the MSE with `all_on` are (N, 1, 1, 1).
 
         The moves are a damped Newton step and a free one. Both shrink in the dark, where small duties matter.
         """
         backlight = self.cells.spread(leds.flatten(1) * self.boost)
         value, slope, curvature = self.error(splines[:, None], backlight[:, None])
-        objective = value.mean((2, 3), keepdim=True).relu() + price * leds.mean((2, 3), keepdim=True) + 1e-7
+        mse = value.mean((2, 3), keepdim=True).relu()
+        price = goal.price(torch.minimum(mse, all_on).detach())  # a poor first guess must not make power look dear
+        objective = mse + price * leds.mean((2, 3), keepdim=True) + 1e-7
         seen = self.cells.seen(torch.cat([slope, slope.abs(), curvature, backlight[:, None]], 1))
         gradient, tension, bend, light = seen.split(1, 1)
         scale = (light.relu() + 1e-4).sqrt()

@@ -16,6 +16,7 @@ from ldnet.base.schema import Section
 from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel
 from ldnet.display.precision import without_autocast
+from ldnet.losses.goal import Goal
 from ldnet.networks.features import CONTENT_FEATURES, ERROR_GAINS, FLOOR_GAINS, NO_FLOOR, Features, FeatureSet
 
 GUARD_ROUNDS = 2
@@ -46,14 +47,14 @@ class UnrolledNetwork(BufferModule):
         self.first = _head(width, 1)
         self.steps = nn.ModuleList(_Step(width) for _ in range(architecture.steps))
 
-    def forward(
-        self, histograms: Tensor, targets: Tensor | None, power_weight: Tensor, splines: Tensor | None = None
-    ) -> Tensor:
-        """(N, L) duties before the guard, from the cells' histograms, the guard's targets and (N,) weights."""
+    def forward(self, histograms: Tensor, targets: Tensor | None, goal: Goal, splines: Tensor | None = None) -> Tensor:
+        """(N, L) duties before the guard, from the cells' histograms, the guard's targets and a goal of (N,) weights."""
         with without_autocast():
             splines = self.features.error.splines(histograms) if splines is None else splines
             content = self.features.content(histograms)
-            still, price = torch.zeros_like(content[:, :1]), power_weight[:, None, None, None]
+            still, goal = torch.zeros_like(content[:, :1]), Goal(*(each[:, None, None, None] for each in goal))
+            all_on = self.features.error.all_on(splines)[:, None, None, None]
+            price = goal.price(all_on / 2)
             asked = functional.softsign(self._of_floor(targets, still).features * self.gains[: len(FLOOR_GAINS)])
         prices = [(1 + price * 1e5).log() / 4 + still, (price * 300).clamp_max(2) + still]
         memory = self.guess(_laid_out([content, asked, *prices, still + 1]))  # the ones show where the panel ends
@@ -62,7 +63,7 @@ class UnrolledNetwork(BufferModule):
 
         for step in self.steps:
             with without_autocast():
-                floor, error = self._of_floor(targets, leds), self.features.of_error(splines, leds, price)
+                floor, error = self._of_floor(targets, leds), self.features.of_error(splines, leds, goal, all_on)
             readings = _laid_out([floor.features, error.features, leds, leds - 1, change])
             memory, weights = step(memory, functional.softsign(readings * self.gains))
             moves = torch.cat([floor.moves, error.moves, change], 1)
