@@ -1,7 +1,8 @@
 # @package _global_
 network: ldnet
-architecture: {width: 32, steps: 5}
-init: shipped   # the shipped weights for the most similar panel, a checkpoint file, or null for fresh ones
+architecture: {width: 32, steps: 5, panel_features: true}
+random_panels: 0   # also train on this many random panels, for a checkpoint that serves any (ldnet)
+init: shipped   # the shipped weights, a checkpoint file, or null for fresh ones
 loss: log   # of each frame's objective, or squared
 steps: 2400
 minutes: 9   # the schedule shortens to end by then; null, or giving steps= alone, sets no limit
@@ -26,5 +27,6 @@ optimiser:
   clip: 0.5   # of the gradient's norm
 goals:   # the ranges that one checkpoint serves (ldnet)
   power_weights: [1e-5, 4e-3]
+  relative_weights: [0.002, 0.1]
   floors: [0.2, 1.0]
   default_share: 0.5   # of the batches that use the panel's defaults

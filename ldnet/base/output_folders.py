@@ -15,7 +15,7 @@ from ldnet.base.yaml_files import parse_yaml, write_yaml
 RESULTS_VERSION = 1
 
 _NOT_PART_OF_THE_RESULT = {"out", "overwrite", "resume", "progress"}
-_GROWING_SECTIONS = {"data", "goals", "optimiser", "resolved_options", "resolved_panel"}
+_GROWING_SECTIONS = {"architecture", "data", "goals", "optimiser", "resolved_options", "resolved_panel"}
 
 
 @contextmanager

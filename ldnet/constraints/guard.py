@@ -4,10 +4,14 @@ Within a patch the backlight is bilinear, so no pixel is darker than the patch's
 asks of each corner what the brightest pixel of the patches around it needs. A few local rounds raise the LEDs that
 serve the starved corners best. The last step moves all LEDs towards full by the least share that closes what is left.
 The backlight is linear in the duties, so that step cannot fail, and the floor holds by construction.
+
+With a tolerance, the guard counts the least light of the narrowest, the nominal and the widest LSF.
 """
 
+from functools import reduce
+
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional
 
 from ldnet.display.buffers import BufferModule
@@ -20,6 +24,7 @@ STEADY_FLOOR = 0.96
 MIDTONE_TOP = 0.75
 """The share of what the floor gives white, up to which the midtone floor asks. Higher costs more than it steadies."""
 MARGIN = 4e-6  # covers float32 rounding between here and the pixels
+_BETWEEN_WIDTHS = 0.5  # times the square of the width's tolerance: what a width between those checked can give less
 _REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
 
 
@@ -36,6 +41,15 @@ def held_to(asked: Tensor, most: Tensor) -> Tensor:
     return torch.where(asked > most + MARGIN, most * _REACH, padded)
 
 
+def with_gain_margin(needs: Tensor, error: float, boost: float) -> Tensor:
+    """The nominal light that still gives `needs` if each LED is off by up to the share `error`.
+
+    At worst they are all weak; or the lit ones are weak and the dark ones strong, so that all-on white stays as bright.
+    """
+    uneven = needs * (1 + error) / (1 - error + 2 * error * needs / boost)
+    return torch.maximum(needs / (1 - error), uneven).clamp_max(boost)
+
+
 def at_corners(patches: Tensor) -> Tensor:
     """The highest of the (N, y, x) values of the patches around each corner."""
     padded = functional.pad(patches, (1, 1, 1, 1))
@@ -47,19 +61,27 @@ class Guard(BufferModule):
     def __init__(self, panel: Panel) -> None:
         super().__init__()
         self.transfer, self.driver = panel.transfer, panel.driver
-        self.spread = panel.spread.at(patch_corners(panel)).to(panel.leakage.device)
-        self.sketch = panel.spread.sketch(patch_corners(panel)).to(panel.leakage.device)
+        corners, device = patch_corners(panel), panel.leakage.device
+        self.spreads = nn.ModuleList(each.at(corners).to(device) for each in (panel.spread, *panel.tolerance_spreads))
+        self.sketch = panel.spread.sketch(corners).to(device)
+        tolerance = panel.spec.tolerance
+        self.gain_error = tolerance.led_gain + _BETWEEN_WIDTHS * tolerance.lsf_width**2
+        self.has_tolerance = self.gain_error > 0
         self.most = self.constant(self.light(self.driver.upper[None])[0])
 
     @full_precision
+    def lights(self, leds: Tensor) -> list[Tensor]:
+        """(N, y, x) backlight at the patch corners: on the nominal panel, then on each at an end of the tolerance."""
+        return [spread(leds if self.driver.boost == 1 else leds * self.driver.boost) for spread in self.spreads]
+
     def light(self, leds: Tensor) -> Tensor:
-        """(N, y, x) backlight at the patch corners."""
-        return self.spread(leds) if self.driver.boost == 1 else self.spread(leds * self.driver.boost)
+        """The least of `lights`."""
+        return reduce(torch.minimum, self.lights(leds))
 
     def asked(self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
         """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
-        light = self.transfer.most_light(peaks).clamp_max(1)
-        return at_corners(floor_light(light, floor, midtones))
+        needs = at_corners(floor_light(self.transfer.most_light(peaks).clamp_max(1), floor, midtones))
+        return with_gain_margin(needs, self.gain_error, self.driver.boost) if self.has_tolerance else needs
 
     def out_of_reach(self, asked: Tensor) -> Tensor:
         return asked > self.most + MARGIN

@@ -76,10 +76,14 @@ class Limits(BufferModule):
 
     def targets(self, frames: Frames) -> Tensor | None:
         """(N, y, x) light that the guard's corners need, or None without a floor."""
-        return self.targets_for(self.peaks(frames).detach().to(self.floor)) if self.has_floor else None
+        return self.targets_for(self.peaks_of(frames)) if self.has_floor else None
+
+    def peaks_of(self, frames: Frames) -> Tensor:
+        """(N, y, x) signal of each patch's brightest visible sub-pixel."""
+        return self.peaks(self.panel.visible(frames)).detach().to(self.floor)
 
     def targets_for(self, peaks: Tensor) -> Tensor:
-        """The same from what `peaks` gives."""
+        """The same from what `peaks_of` gives."""
         asked = self.guard.asked(peaks, self.floor, self.midtones)
         if not self._reaches_all and has_values(asked) and self.guard.out_of_reach(asked).any():
             _warn(
@@ -114,6 +118,7 @@ class Limits(BufferModule):
             least = self.guard.enforce(least, targets)
             for index in (over & (driver.power(least) > cap)).nonzero().flatten().tolist():
                 least[index] = LeastPower(self.panel)(arrays_of(frames)[index], self.pixel_floor, self.midtones)
+            least = self.guard.enforce(least, targets) if self.guard.has_tolerance else least
         if (driver.power(least)[over] > self.max_power + 1e-6).any():
             _warn(self.conflict())
         share = ((cap - driver.power(least)) / (driver.power(leds) - driver.power(least)).clamp_min(1e-9)).clamp(0, 1)

@@ -60,7 +60,7 @@ class Dimmer(FormerDimmerMethods, BufferModule):
         if image.shape[0] == 0:
             return image.new_zeros(0, self.panel.led_count)
         self.panel.check_signal(image)
-        leds = self.decide(image, self.limits.targets(image))
+        leds = self.decide(self.panel.visible(image), self.limits.targets(image))
         return leds.to(image.device, torch.promote_types(image.dtype, torch.float32))  # rounding would break the floor
 
     @torch.no_grad()
@@ -69,7 +69,8 @@ class Dimmer(FormerDimmerMethods, BufferModule):
         return self.decide(self.readable(frames), self.limits.targets(frames))
 
     def readable(self, frames: Frames) -> Frames:
-        """The frames in a form that `decide` and `tone_map` take."""
+        """The frames in a form that `decide` and `tone_map` take, and black outside the active area."""
+        frames = self.panel.visible(frames)
         return frames if self.reads_uint8 else as_image(frames).to(self.panel.leakage)
 
     def decide(self, frames: Frames, targets: Tensor | None) -> Tensor:

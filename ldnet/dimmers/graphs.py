@@ -33,6 +33,7 @@ class _Whole(nn.Module):
 
     def forward(self, image: Tensor) -> tuple[Tensor, ...]:
         dimmer, limits = self.dimmer, self.dimmer.limits
+        image = dimmer.panel.visible(image)
         peaks = limits.peaks(image) if limits.has_floor else None
         targets = None if peaks is None else limits.targets_for(peaks)
         inputs = dimmer.condense(image) if isinstance(dimmer, Learned) else image

@@ -25,6 +25,8 @@ class LinearProgram(Dimmer):
         leds = torch.stack(
             [self.program(frame, self.limits.pixel_floor, self.limits.midtones) for frame in arrays_of(frames)]
         )
+        if targets is not None and self.limits.guard.has_tolerance:  # the program knows only the nominal panel
+            leds = self.limits.guard.enforce(leds, targets)
         if self.options.max_power and (self.panel.driver.power(leds) > self.options.max_power + 1e-6).any():
             warnings.warn(self.limits.conflict(), LimitWarning, stacklevel=2)
         return leds

@@ -36,7 +36,7 @@ class Problem:
         self.panel, self.spread, self.error, self.splines, self.floor = panel, spread, error, splines, floor
         self.lower, self.upper = (limit.cpu().double().numpy() for limit in (driver.lower, driver.upper))
         self.goal = Goal.of(options)
-        self.power_per_duty = np.full(count, driver.boost / count)
+        self.power_per_duty = np.full(count, driver.boost / driver.present_count)
         self.image: Tensor | None = None
         """Once this is set, the error is taken on its pixels and no longer on the cells."""
 
@@ -44,7 +44,7 @@ class Problem:
         """Besides the floor, rows · duties ≥ least."""
         if options.max_power is not None:
             weight = np.sqrt(count)  # gives the row about the length of the others
-            self.rows = sparse.vstack([self.rows, np.full((1, count), -weight * driver.boost / count)], format="csr")
+            self.rows = sparse.vstack([self.rows, -weight * self.power_per_duty[None]], format="csr")
             self.least = np.append(self.least, -weight * options.max_power)
         self.row_multipliers = np.zeros(len(self.least))
         self.floor_multipliers = splines.new_zeros(())
@@ -102,7 +102,11 @@ class Problem:
         return max(float(corners.max()), float(rows.max(initial=0)))
 
     def _lacks(self, leds: np.ndarray) -> tuple[Tensor, np.ndarray]:
-        corners = self.floor[1] - self.floor[0].light(self._tensor(leds)) if self.floor else self.splines.new_zeros(())
+        corners = (
+            self.floor[1] - torch.cat(self.floor[0].lights(self._tensor(leds)))
+            if self.floor
+            else self.splines.new_zeros(())
+        )
         return corners, self.least - self.rows @ leds
 
     def _pressures(self, leds: np.ndarray) -> tuple[Tensor, np.ndarray]:
@@ -113,7 +117,9 @@ class Problem:
     def _pull(self, corners: Tensor, rows: np.ndarray) -> np.ndarray:
         pull = rows @ self.rows if len(rows) else np.zeros(len(self.lower))
         if self.floor:
-            pull = pull + self.floor[0].spread.adjoint(corners)[0].cpu().numpy() * self.panel.driver.boost
+            spreads: Any = self.floor[0].spreads
+            for spread, pressure in zip(spreads, corners.split(1), strict=False):
+                pull = pull + spread.adjoint(pressure)[0].cpu().numpy() * self.panel.driver.boost
         return pull
 
     def _per_channel(self, gradient: np.ndarray) -> np.ndarray:

@@ -93,6 +93,7 @@ def patch_condenser(panel: Panel) -> PeakCondenser:
 
 class HistogramCondenser(BufferModule):
     """Frames to (N, cells down, cells across, levels) histograms. A cell of average size sums to 1.
+    Frames must be black outside the active area; those pixels are not counted.
 
     A sub-pixel's count is split between the two evenly spaced levels around its 8-bit code.
     """
@@ -101,7 +102,7 @@ class HistogramCondenser(BufferModule):
         super().__init__()
         self.shape = (*panel.cells, levels)
         self.rows, self.columns = cell_edges(panel)
-        self.scale = panel.cells[0] * panel.cells[1] / (3 * panel.height * panel.width)
+        self.scale = panel.cells[0] * panel.cells[1] / (3 * panel.height * panel.width * panel.visible_share)
 
         level, _, share = brackets(np.linspace(0, 1, levels), np.arange(256) / 255)
         level[-1], share[-1] = levels - 2, 1
@@ -109,6 +110,13 @@ class HistogramCondenser(BufferModule):
         split = np.zeros((256, levels))
         split[np.arange(256), level], split[np.arange(256), level + 1] = 1 - share, share
         self.split = self.constant(split * self.scale)
+        self.hidden = None
+        """What the hidden pixels add to each cell's histogram."""
+        if panel.active_area is not None:
+            counts = np.add.reduceat(~panel.active_area.cpu().numpy(), self.rows[:-1], 0, dtype=np.int64)
+            self.hidden = self.constant(
+                3 * self.scale * np.add.reduceat(counts, self.columns[:-1], 1)[..., None] * split[0]
+            )
         down, across = (np.repeat(np.arange(len(edges) - 1), np.diff(edges)) for edges in (self.rows, self.columns))
         self.row_slots, self.column_slots = (
             self.constant(down[:, None] * panel.cells[1] * 256),
@@ -122,7 +130,8 @@ class HistogramCondenser(BufferModule):
         counts = self.split.new_zeros(slots.shape[0], self.shape[0] * self.shape[1] * 256)
         counts = counts.scatter_add(1, slots, torch.ones_like(slots, dtype=counts.dtype))
         with without_autocast():
-            return counts.unflatten(1, (*self.shape[:2], 256)) @ self.split
+            histograms = counts.unflatten(1, (*self.shape[:2], 256)) @ self.split
+        return histograms if self.hidden is None else (histograms - self.hidden).relu()
 
     def of_frame(self, frame: np.ndarray) -> np.ndarray:
         planes, step = planes_of(frame)
@@ -133,4 +142,4 @@ class HistogramCondenser(BufferModule):
         out = np.empty(self.shape, np.float32)
         tables = self.rows, self.columns * step, self.level, self.share, self.scale
         in_bands(kernels.cell_histograms, len(out), codes, *tables, out)
-        return out
+        return out if self.hidden is None else (out - self.hidden.cpu().numpy()).clip(0)

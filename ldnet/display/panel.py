@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -85,6 +86,7 @@ class Panel(BufferModule):
         self.tolerance_spreads = nn.ModuleList(tolerance_spreads)
         """The spread with the narrowest and the widest LSF within `spec.tolerance`; none if the width is exact."""
         self.active_area = None if active_area is None else self.constant(active_area)
+        self.visible_share = 1.0 if active_area is None else float(active_area.mean())
         self._to_pixels = Bilinear(spread.points, pixels)
         self._belief_to_pixels = self._to_pixels if believed is spread else Bilinear(believed.points, pixels)
 
@@ -110,6 +112,11 @@ class Panel(BufferModule):
         believed = backlight if self.believed is self.spread else self._believed_backlight(leds)
         return torch.cat([self._shown(*strip) for strip in self._strips(image, backlight, believed)], -2)
 
+    def mse(self, image: Tensor, leds: Tensor, shown: Tensor | None = None) -> Tensor:
+        """(N,) mean squared error of the shown signal, over the visible pixels."""
+        error = (self(image, leds) if shown is None else shown) - image
+        return self.visible(error).square().mean((1, 2, 3)) / self.visible_share
+
     def drive(self, image: Tensor, leds: Tensor) -> Tensor:
         """(N, 3, H, W) signal that the LC is sent."""
         self.check_image(image, leds)
@@ -131,6 +138,15 @@ class Panel(BufferModule):
     def ideal_light(self, light: Tensor, backlight: Tensor, leakage: Tensor) -> Tensor:
         """Shown light under exact compensation."""
         return shown_light(light, backlight, leakage, self.spec.compensation == "plain")
+
+    def visible(self, frames: Any) -> Any:
+        """(..., H, W) tensors or an (H, W, 3) uint8 frame, black outside the active area."""
+        if self.active_area is None:
+            return frames
+        if isinstance(frames, Tensor):
+            return frames * self.active_area.to(frames.device)
+        area = self.active_area.cpu().numpy()
+        return frames * (area[..., None] if frames.dtype == np.uint8 else area)
 
     def leakage_rows(self) -> np.ndarray:
         """The leakage for a kernel: the (H, W) map, or one row that stands for all."""

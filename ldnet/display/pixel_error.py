@@ -15,8 +15,8 @@ def pixel_error(panel: Panel, image: Tensor, leds: Tensor) -> tuple[float, Tenso
     """The MSE of one image, and its gradient in the (1, L) duties. Where signal equals light, a kernel does it."""
     with torch.inference_mode(False), torch.enable_grad():
         leds = leds.clone().requires_grad_()
-        if not (panel.transfer.is_linear and panel.is_ideal and leds.is_cpu):
-            error = (panel(image.clone(), leds) - image.clone()).square().mean()
+        if not (panel.transfer.is_linear and panel.is_ideal and leds.is_cpu and panel.active_area is None):
+            error = panel.mse(image.clone(), leds)[0]
             return error.item(), torch.autograd.grad(error, leds)[0]
         backlight = panel.backlight(leds)[0, 0]
         slope, plain = torch.empty_like(backlight), panel.spec.compensation == "plain"

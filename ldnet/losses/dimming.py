@@ -77,10 +77,10 @@ class DimmingLoss(nn.Module):
         panel = self.panel
         panel.check_batch(images, leds)
         images, leds = images.to(panel.leakage.dtype), leds.to(panel.leakage.dtype)
-        mse = (panel(images, leds) - images).square().mean((1, 2, 3))
+        mse = panel.mse(images, leds)
         shortfall = torch.zeros_like(mse)
         if self.floor:
-            asked = self.floor * panel.transfer.most_light(images.amax(1, keepdim=True))
+            asked = self.floor * panel.transfer.most_light(panel.visible(images.amax(1, keepdim=True)))
             zone = [max(1, round(pitch)) for pitch in panel.layout.pitch]
             shortfall = (
                 functional.max_pool2d(asked - panel.backlight(leds), zone, ceil_mode=True).relu().mean((1, 2, 3))

@@ -9,9 +9,10 @@ from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
 from ldnet.display.precision import full_precision
 from ldnet.metrics import hdr
-from ldnet.metrics.halo import halo_scores
+from ldnet.metrics.halo import halo_scores, visible_values
+from ldnet.metrics.hue import hue_shift
 from ldnet.metrics.physical import all_on_watts, ambient_scores
-from ldnet.metrics.ssim import TAPS, ssim
+from ldnet.metrics.ssim import TAPS, ssim, visible_ssim
 
 
 @full_precision
@@ -26,9 +27,10 @@ def evaluate(panel: Panel, images: Tensor, leds: Tensor) -> dict[str, Tensor]:
     Returns:
         (N,) tensors, named as in `results.csv`. These have gradients: `psnr` (dB, at most 100), `mse`, `ssim`,
         `power_saving` and `luminance_floor` (shares of 1), and `pu21_psnr` (dB) where the panel has `peak_nits`.
-        `clipping_rate`, `halo`, `halo_area` and `contrast` have none. The last three need a black pixel: they are
-        NaN for an image without one, and absent if no image has one. A panel with `leds.power_w` adds `power_w`, and
-        one with `reflectance` adds `day_contrast`, `day_halo`, `night_contrast` and `night_halo`.
+        `clipping_rate`, `hue_shift` (degrees), `halo`, `halo_area` and `contrast` have none. The last three need a
+        black pixel: they are NaN for an image without one, and absent if no image has one. A panel with
+        `leds.power_w` adds `power_w`, and one with `reflectance` adds `day_contrast`, `day_halo`, `night_contrast`
+        and `night_halo`.
 
     Example:
         >>> import ldnet, torch
@@ -49,22 +51,29 @@ def evaluate(panel: Panel, images: Tensor, leds: Tensor) -> dict[str, Tensor]:
 
 
 def _scores(panel: Panel, image: Tensor, leds: Tensor) -> dict[str, Tensor]:
-    shown, backlight, light = panel(image, leds), panel.backlight(leds)[:, 0], panel.transfer.to_light(image)
-    brightest, mse = light.amax(1), (shown - image).square().mean((1, 2, 3))
+    image = panel.visible(image)
+    shown, backlight, light = (
+        panel.visible(panel(image, leds)),
+        panel.backlight(leds)[:, 0],
+        panel.transfer.to_light(image),
+    )
+    brightest, mse = light.amax(1), panel.mse(image, leds, shown)
     clips = brightest > backlight * (1 + 1e-5)
     scores = {
         "psnr": hdr.decibels(mse),
         "mse": mse,
         "power_saving": 1 - panel.driver.power(leds),
         "luminance_floor": torch.where(clips, backlight / torch.where(clips, brightest, 1), 1).amin((1, 2)),
-        "clipping_rate": clips.to(mse.dtype).mean((1, 2)),
+        "clipping_rate": clips.to(mse.dtype).mean((1, 2)) / panel.visible_share,
     }
     if min(panel.height, panel.width) >= TAPS:
-        scores["ssim"] = ssim(image, shown)
+        scores["ssim"] = visible_ssim(ssim(image, shown), panel)
     if panel.peak_nits:
-        scores["pu21_psnr"] = hdr.pu21_psnr(panel.transfer.to_light(shown), light, panel.peak_nits)
+        scores["pu21_psnr"] = hdr.pu21_psnr(panel.transfer.to_light(shown), light, panel.peak_nits, panel.visible_share)
     if watts := all_on_watts(panel):
         scores["power_w"] = watts * panel.driver.power(leds)
     asked, behind, leakage = (each.detach().cpu().numpy() for each in (brightest[0], backlight[0], panel.leakage))
-    of_black = halo_scores(asked, behind, leakage) | ambient_scores(panel, asked, behind)
-    return scores | {key: mse.new_tensor([value]) for key, value in of_black.items()}
+    of_black = halo_scores(*visible_values(panel, asked, behind, leakage)) | ambient_scores(panel, asked, behind)
+    signals = (each[0].detach().cpu().float().contiguous().numpy() for each in (image, shown))
+    plain = of_black | {"hue_shift": hue_shift(*signals)}
+    return scores | {key: mse.new_tensor([value]) for key, value in plain.items()}

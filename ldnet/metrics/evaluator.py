@@ -12,9 +12,10 @@ from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
 from ldnet.display.tables import table_lights
 from ldnet.metrics import hdr, kernels
-from ldnet.metrics.halo import halo_scores
+from ldnet.metrics.halo import halo_scores, visible_values
+from ldnet.metrics.hue import hue_shift
 from ldnet.metrics.physical import all_on_watts, ambient_scores
-from ldnet.metrics.ssim import plane_ssim
+from ldnet.metrics.ssim import plane_ssim, visible_ssim
 from ldnet.metrics.summary import psnr
 
 
@@ -48,7 +49,7 @@ class Displayed:
 
 
 class Evaluator:
-    """For a panel on the CPU. Images are (1, 3, H, W) and duties (1, L).
+    """For a panel on the CPU. Images are (1, 3, H, W) and duties (1, L). Hidden pixels are black, and count in nothing.
 
     `truncate` cuts the shown image to 8 bits, which reproduces the figures of Jo et al. (2020).
     """
@@ -68,7 +69,7 @@ class Evaluator:
         )
 
     def target(self, image: Tensor) -> Picture:
-        return Picture(np.ascontiguousarray(image[0].numpy(), np.float32), self.panel)
+        return Picture(np.ascontiguousarray(self.panel.visible(image[0]).detach().numpy(), np.float32), self.panel)
 
     @torch.no_grad()
     def show(self, source: Picture, leds: Tensor, drive: Tensor | None = None) -> Displayed:
@@ -93,26 +94,27 @@ class Evaluator:
             shown = panel(torch.from_numpy(source.signal)[None], leds)[0].numpy()
         if self.truncate:
             shown = np.floor(shown * np.float32(255) + np.float32(1e-3)) / np.float32(255)
-        return Displayed(leds, backlight, Picture(np.ascontiguousarray(shown), panel))
+        return Displayed(leds, backlight, Picture(np.ascontiguousarray(panel.visible(shown)), panel))
 
     def score(self, target: Picture, displayed: Displayed) -> dict[str, float]:
         panel, scores = self.panel, self.basic(target, displayed)
-        scores["ssim"] = plane_ssim(target.luma, displayed.shown.luma)
-        scores |= halo_scores(target.brightest, displayed.backlight, panel.leakage.numpy())
+        scores["ssim"] = visible_ssim(plane_ssim(target.luma, displayed.shown.luma), panel)
+        scores |= halo_scores(*visible_values(panel, target.brightest, displayed.backlight, panel.leakage.numpy()))
+        scores["hue_shift"] = hue_shift(target.signal, displayed.shown.signal)
         scores |= ambient_scores(panel, target.brightest, displayed.backlight)
         if watts := all_on_watts(panel):
             scores["power_w"] = watts * (1 - scores["power_saving"])
         if panel.peak_nits:
             lights = torch.from_numpy(displayed.shown.light), torch.from_numpy(target.light)
-            scores["pu21_psnr"] = float(hdr.pu21_psnr(*lights, panel.peak_nits))
+            scores["pu21_psnr"] = float(hdr.pu21_psnr(*lights, panel.peak_nits, panel.visible_share))
             if self.cvvdp:
                 scores["cvvdp"] = hdr.cvvdp(*lights, panel.peak_nits, wide_gamut=panel.is_hdr)
         return scores
 
     def basic(self, target: Picture, displayed: Displayed) -> dict[str, float]:
         """The scores that cost little."""
-        rows = self.panel.height
-        mse = sum(in_bands(kernels.squared_error, rows, target.signal, displayed.shown.signal)) / target.signal.size
+        rows, pixels = self.panel.height, target.brightest.size * self.panel.visible_share
+        mse = sum(in_bands(kernels.squared_error, rows, target.signal, displayed.shown.signal)) / (3 * pixels)
         floors, clipped = zip(
             *in_bands(kernels.floor_and_clipping, rows, target.brightest, displayed.backlight), strict=True
         )
@@ -121,5 +123,5 @@ class Evaluator:
             "mse": mse,
             "power_saving": 1 - float(self.panel.driver.power(displayed.leds)),
             "luminance_floor": min(floors),
-            "clipping_rate": sum(clipped) / target.brightest.size,
+            "clipping_rate": sum(clipped) / pixels,
         }

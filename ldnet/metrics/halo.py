@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ldnet.display.panel import Panel
+
 BLACK = 1e-5
 """A pixel that asks for less light is black: codes 0 and 1 behind a gamma of 2.2."""
 
@@ -29,3 +31,11 @@ def halo_scores(asked: np.ndarray, backlight: np.ndarray, leakage: np.ndarray) -
     if white.any() and leaked > 0:
         scores["contrast"] = float(np.minimum(asked[white], backlight[white]).mean(dtype=float)) / leaked
     return scores
+
+
+def visible_values(panel: Panel, *maps: np.ndarray) -> list[np.ndarray]:
+    """Of each (H, W) map the values within the active area. A scalar stays as it is."""
+    if panel.active_area is None:
+        return list(maps)
+    area = panel.active_area.cpu().numpy()
+    return [each[area] if each.ndim else each for each in maps]

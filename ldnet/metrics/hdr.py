@@ -18,11 +18,11 @@ def pu21(nits: Tensor) -> Tensor:
     return p[6] * (((p[0] + p[1] * power) / (1 + p[2] * power)) ** p[4] - p[5])
 
 
-def pu21_psnr(shown: Tensor, asked: Tensor, peak_nits: float) -> Tensor:
+def pu21_psnr(shown: Tensor, asked: Tensor, peak_nits: float, visible_share: float = 1) -> Tensor:
     """On each of R, G and B, with peak 256. A batch gives a score for each image."""
     strips = zip(shown.split(64, -2), asked.split(64, -2), strict=True)
     sums = [(pu21(a * peak_nits) - pu21(b * peak_nits)).square().sum((-3, -2, -1)) for a, b in strips]
-    return decibels(torch.stack(sums).sum(0) / (shown.shape[-3:].numel() * 256**2))
+    return decibels(torch.stack(sums).sum(0) / (shown.shape[-3:].numel() * visible_share * 256**2))
 
 
 def decibels(mse: Tensor) -> Tensor:

@@ -9,6 +9,7 @@ from torch import Tensor
 
 from ldnet.base.compiled import in_bands, kernel
 from ldnet.base.errors import InputError
+from ldnet.display.panel import Panel
 from ldnet.display.precision import full_precision
 from ldnet.display.transfer import LUMA
 
@@ -41,6 +42,16 @@ def ssim(a: Tensor | Array, b: Tensor | Array) -> Any:
     level, offset = (both + 1).square() / 2, apart.square() / 2
     brightness = (level - offset + float(_C1)) / (level + offset + float(_C1))
     return (brightness * (shared - differing + float(_C2)) / (shared + differing + float(_C2))).mean((-2, -1))
+
+
+def visible_ssim(mean: Any, panel: Panel) -> Any:
+    """Drop from the mean the windows that lie wholly outside the active area. Black in both images, each gave 1."""
+    if panel.active_area is None or min(panel.height, panel.width) < TAPS:
+        return mean
+    seen = panel.active_area[None].float()
+    for window in (TAPS, 1), (1, TAPS):
+        seen = torch.nn.functional.max_pool2d(seen, window, stride=1)
+    return 1 - (1 - mean) / float(seen.mean())
 
 
 def _luma(image: Tensor) -> Tensor:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-_WORST = {"luminance_floor": min, "gap_db": max}
+_WORST_SEEN = "hue_shift", "still_change", "moving_variation", "afterglow_frames"
+_WORST = {"luminance_floor": min, "gap_db": max, **dict.fromkeys(_WORST_SEEN, max)}
 
 
 def psnr(mse: float) -> float:
@@ -13,7 +14,7 @@ def psnr(mse: float) -> float:
 
 
 class RunningScores:
-    """Means in constant memory; for the floor and the solver's gap, the worst. A missing score counts for nothing."""
+    """Means in constant memory; for the scores in `_WORST`, the worst. A missing score counts for nothing."""
 
     def __init__(self) -> None:
         self.count = 0

@@ -15,6 +15,8 @@ from ldnet.networks.headers import OWN_MODULE, Header, read_header, shipped_chec
 from ldnet.networks.jo import JoArchitecture, JoNetwork
 from ldnet.networks.unrolled import Architecture, UnrolledNetwork
 
+ANY_PANEL = "any panel"
+
 Network = JoNetwork | UnrolledNetwork
 
 
@@ -29,6 +31,8 @@ def save_network(path: Path, network: torch.nn.Module, panel: Panel, training: d
     model = {JoNetwork: "cnn", UnrolledNetwork: "ldnet"}.get(type(network), OWN_MODULE)
     shape = network.architecture.model_dump() if isinstance(network, Network) else {"class": type(network).__name__}
     facts = {"panel": panel.spec.as_dict(), "signature": signature(panel), "training": training}
+    if training.get("random_panels"):
+        facts |= {"panel": {"name": ANY_PANEL}, "signature": {}}
     header = parse(Header, {"model": model, "architecture": shape, **facts}, path)
     weights = {
         name: value.detach().to("cpu", value.dtype if model == OWN_MODULE else torch.float32).contiguous().clone()
@@ -44,9 +48,18 @@ def load_network(path: PathLike, model: str, panel: Panel, *, other_panel: bool 
     with torch.random.fork_rng([]):  # loading leaves the user's random numbers alone
         network = build_network(model, header.architecture, panel, path)
     if not other_panel and (differing := differences(header, panel)):
+        own = signature(panel)
+        figures = [
+            f"{aspect} ({_shown(header.signature[aspect])}, not {_shown(own[aspect])})"
+            if aspect in ("resolution", "zones", "leakage") and aspect in header.signature
+            else aspect
+            for aspect in differing
+        ]
+        trained_for = header.panel.get("name")
+        which = f"an earlier form of '{panel.name}'" if trained_for == panel.name else f"another panel, '{trained_for}'"
         raise InputError(
-            f"{path}: was trained for another panel, '{header.panel.get('name')}', which differs from '{panel.name}' "
-            f"in its {', '.join(differing)}. Train one with 'ldnet train', or accept it with other_panel=true."
+            f"{path}: was trained for {which}, which differs in its {', '.join(figures)}. "
+            "Train one with 'ldnet train', or accept it with other_panel=true."
         )
     weights = safetensors.torch.load_file(Path(path).expanduser())
     if {name: value.shape for name, value in weights.items()} != {n: v.shape for n, v in network.state_dict().items()}:
@@ -58,11 +71,14 @@ def load_network(path: PathLike, model: str, panel: Panel, *, other_panel: bool 
 
 
 def shipped_for(model: str, panel: Panel, *, other_panel: bool = False) -> Path | None:
-    """The shipped checkpoint for this panel or, with `other_panel`, for the one most like it."""
-    found = {
-        path: differences(header, panel) for path, header in shipped_checkpoints().items() if header.model == model
-    }
-    best = min(found, key=lambda path: (len(found[path]), "transfer curve" in found[path]), default=None)
+    """The shipped checkpoint for this panel, else the one for any, else with `other_panel` the one most like it."""
+    headers = {path: header for path, header in shipped_checkpoints().items() if header.model == model}
+    found = {path: differences(header, panel) for path, header in headers.items()}
+
+    def distance(path: Path) -> tuple[int, bool, bool]:
+        return len(found[path]), not headers[path].signature, "transfer curve" in found[path]
+
+    best = min(found, key=distance, default=None)
     return best if best and (other_panel or not found[best]) else None
 
 
@@ -70,6 +86,8 @@ def differences(header: Header, panel: Panel) -> list[str]:
     def same(stored: list[float], own: list[float]) -> bool:
         return len(stored) == len(own) and np.allclose(stored, own, rtol=1e-3, atol=1e-5)
 
+    if not header.signature:  # it was trained over random panels
+        return []
     return [aspect for aspect, own in signature(panel).items() if not same(header.signature.get(aspect, []), own)]
 
 
@@ -86,3 +104,7 @@ def signature(panel: Panel) -> dict[str, list[float]]:
         "leakage": [panel.leakage.mean().item()],
         "compensation": [float(panel.spec.compensation == "plain")],
     }
+
+
+def _shown(values: list[float]) -> str:
+    return "×".join(f"{each:g}" for each in reversed(values))

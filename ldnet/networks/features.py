@@ -1,13 +1,14 @@
 """What the ldnet network is told, zone by zone: the frame's content, and how its present duties fare on the panel.
 
-Readings are free of the error's scale, so one set of weights suits bright and dark frames.
+Features are free of the error's scale, so one set of weights suits bright and dark frames.
 """
 
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional
 
 from ldnet.display.buffers import BufferModule
@@ -17,11 +18,13 @@ from ldnet.display.grids import BlockMax, Points, block_members, centres
 from ldnet.display.panel import Panel
 from ldnet.display.spread import Spread
 from ldnet.losses.goal import Goal
+from ldnet.networks.lattice import Lattice
 
 LEVELS = 48
 CONTENT_FEATURES = LEVELS // 2
 ERROR_GAINS, FLOOR_GAINS = (1.5, 1, 2, 1, 0.3, 0.3, 8, 32, 4), (4, 48, 32, 256, 8)
-"""For each reading, the factor that brings its range of interest to about ±1."""
+"""For each feature, the factor that brings its range of interest to about ±1."""
+PANEL_FEATURES = 6
 NO_FLOOR = -0.5, -0.5, 0, 0, 0
 
 _POOL = 4  # the guard's corners that are pooled along each axis
@@ -29,7 +32,7 @@ _POOL = 4  # the guard's corners that are pooled along each axis
 
 class FeatureSet(NamedTuple):
     features: Tensor
-    """(N, readings, zones down, zones across)."""
+    """(N, features, zones down, zones across)."""
     moves: Tensor
     """Likewise, changes of duty for the network to blend."""
 
@@ -37,13 +40,14 @@ class FeatureSet(NamedTuple):
 class Features(BufferModule):
     def __init__(self, panel: Panel) -> None:
         super().__init__()
-        assert panel.grid
-        self.boost = panel.driver.boost
+        self.boost, self.lattice = panel.driver.boost, Lattice(panel.layout)
         self.error = CellError(panel, LEVELS, darkest=1e-4)
-        self.cells = _ZonePooling(panel, cell_centres(panel))
+        self.cells = _ZonePooling(panel, cell_centres(panel), self.lattice)
         corners = patch_corners(panel)
-        self.corners = panel.spread.sketch(corners)
-        self.blocks = _ZonePooling(panel, (_block_centres(corners[0]), _block_centres(corners[1])))
+        spreads: Any = panel.tolerance_spreads or [panel.spread]
+        self.corners = nn.ModuleList(each.sketch(corners) for each in spreads)
+        self.of_panel = self.constant(self.lattice.maps(_panel_features(panel))[None])
+        self.blocks = _ZonePooling(panel, (_block_centres(corners[0]), _block_centres(corners[1])), self.lattice)
         self.above = self.constant(np.arange(LEVELS)[:, None] > np.arange(0, LEVELS, 2))
 
     def content(self, histograms: Tensor) -> Tensor:
@@ -56,7 +60,7 @@ class Features(BufferModule):
 
         The moves are a damped Newton step and a free one. Both shrink in the dark, where small duties matter.
         """
-        backlight = self.cells.spread(leds.flatten(1) * self.boost)
+        backlight = self.cells.spread(self.lattice.leds(leds) * self.boost)
         value, slope, curvature = self.error(splines[:, None], backlight[:, None])
         mse = value.mean((2, 3), keepdim=True).relu()
         price = goal.price(torch.minimum(mse, all_on).detach())  # a poor first guess must not make power look dear
@@ -74,7 +78,8 @@ class Features(BufferModule):
 
     def of_floor(self, targets: Tensor, leds: Tensor) -> FeatureSet:
         """How much light the floor lacks or has to spare around each LED. Without a floor, `NO_FLOOR` stands in."""
-        lack = targets - self.corners(leds.flatten(1) * self.boost)
+        emitted = self.lattice.leds(leds) * self.boost
+        lack = targets - reduce(torch.minimum, (spread(emitted) for spread in self.corners))
         lack = functional.max_pool2d(lack[:, None], _POOL, ceil_mode=True).clamp_min(NO_FLOOR[0])
         short, near = lack.relu(), (1 + lack * 16).clamp(0, 1)
         mean, square, tight = self.blocks.seen(torch.cat([short, short * short, near * near], 1)).relu().split(1, 1)
@@ -83,29 +88,62 @@ class Features(BufferModule):
 
 
 class _ZonePooling(BufferModule):
-    """Three ways from (N, maps, y, x) values on a grid of points to the zones."""
+    """Three ways from (N, maps, y, x) values on a grid of points to the zones.
 
-    def __init__(self, panel: Panel, points: Points) -> None:
+    Off a grid, a zone is the points nearest to its LED.
+    """
+
+    def __init__(self, panel: Panel, points: Points, lattice: Lattice) -> None:
         super().__init__()
-        assert panel.grid
-        self.grid = panel.grid
+        self.lattice = lattice
         self.spread: Spread = panel.spread.sketch(points)
-        self.weights = self.constant(
-            1 / self.spread.adjoint(panel.leakage.new_ones(1, *self.spread.shape)).clamp_min(1e-6)
-        )
+        reach = self.spread.adjoint(panel.leakage.new_ones(1, *self.spread.shape))
+        self.weights = self.constant(torch.where(reach > 1e-4, 1 / reach, 0))
+        if panel.grid is None:
+            self.nearest = self.constant(_nearest(points, panel))
+            return
         down, across = (_members(*each) for each in zip(points, (panel.height, panel.width), panel.grid, strict=True))
-        self.worst = BlockMax(down, across)
-        self.down, self.across = (
-            self.constant(_averaging(down, len(points[0]))),
-            self.constant(_averaging(across, len(points[1])).T),
-        )
+        self.block_max = BlockMax(down, across)
+        self.down = self.constant(_averaging(down, len(points[0])))
+        self.across = self.constant(_averaging(across, len(points[1])).T)
 
     def seen(self, values: Tensor) -> Tensor:
         """The mean with each LED's influence as weights."""
-        return (self.spread.adjoint(values.flatten(0, 1)) * self.weights).reshape(-1, values.shape[1], *self.grid)
+        means = self.spread.adjoint(values.flatten(0, 1)) * self.weights
+        return self.lattice.maps(means.unflatten(0, (-1, values.shape[1])))
 
     def mean(self, values: Tensor) -> Tensor:
-        return self.down @ values @ self.across
+        if self.lattice.is_grid:
+            return self.down @ values @ self.across
+        return self.lattice.maps(self._gathered(values).mean(-1))
+
+    def worst(self, values: Tensor) -> Tensor:
+        return self.block_max(values) if self.lattice.is_grid else self.lattice.maps(self._gathered(values).amax(-1))
+
+    def _gathered(self, values: Tensor) -> Tensor:
+        return values.flatten(2).index_select(2, self.nearest.flatten()).unflatten(2, self.nearest.shape)
+
+
+def _panel_features(panel: Panel) -> Tensor:
+    """(PANEL_FEATURES, L): how local each LED's light is, how much it can give, the leakage and the curve."""
+    layout, count = panel.layout, panel.led_count
+    y, x = layout.positions.T
+    near = layout.nearest(layout.positions, 9)
+    own = panel.spread.influence(y, x, np.arange(count))
+    around = panel.spread.influence(y[:, None], x[:, None], near).sum(1)
+    leakage = np.log10(float(panel.leakage.mean()) + 1e-5) + 3
+    facts = leakage, np.log(panel.transfer.exponent / 2.2), panel.spec.compensation == "plain"
+    rows = [np.log(own.clip(1e-3) / 0.3), 4 * (around - 0.9), panel.driver.upper.cpu().numpy() * panel.driver.boost - 1]
+    return torch.tensor(np.stack([*rows, *(np.full(count, float(each)) for each in facts)])).clamp(-3, 3).float() / 2
+
+
+def _nearest(points: Points, panel: Panel) -> np.ndarray:
+    """(L, k) row-major indices of the points around each LED: a third more than its share, so that few are left out."""
+    from scipy.spatial import KDTree
+
+    places = np.stack(np.meshgrid(*points, indexing="ij"), -1).reshape(-1, 2)
+    count = min(len(places), int(np.ceil(4 / 3 * len(places) / panel.led_count)))
+    return KDTree(places).query(panel.layout.positions, count)[1].reshape(panel.led_count, -1)
 
 
 def _members(points: np.ndarray, length: int, zones: int) -> np.ndarray:

@@ -2,9 +2,10 @@
 
 Each step reads how the present duties fare on the panel model, updates a memory for each zone, and blends a Newton
 step, the floor's pull, momentum and a free term. The panel enters only through `Features`, so the weights have the same
-shapes for every grid.
+shapes for every panel.
 """
 
+import copy
 from typing import Annotated, Any
 
 import torch
@@ -17,7 +18,15 @@ from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel
 from ldnet.display.precision import without_autocast
 from ldnet.losses.goal import Goal
-from ldnet.networks.features import CONTENT_FEATURES, ERROR_GAINS, FLOOR_GAINS, NO_FLOOR, Features, FeatureSet
+from ldnet.networks.features import (
+    CONTENT_FEATURES,
+    ERROR_GAINS,
+    FLOOR_GAINS,
+    NO_FLOOR,
+    PANEL_FEATURES,
+    Features,
+    FeatureSet,
+)
 
 GUARD_ROUNDS = 2
 """The network learns to end so close to the floor that the guard needs no more."""
@@ -28,12 +37,14 @@ _GAINS = (*FLOOR_GAINS, *ERROR_GAINS, 16, 3, 8)  # and the duty from either end,
 class Architecture(Section):
     width: Annotated[int, Field(ge=4, le=256)]
     steps: Annotated[int, Field(ge=1, le=32)]
+    panel_features: bool = False
+    """Whether it is told of the panel's locality, leakage and curve, as a network for any panel must be."""
 
 
 class UnrolledNetwork(BufferModule):
     def __init__(self, architecture: Architecture, panel: Panel) -> None:
         super().__init__()
-        self.architecture, self.grid, self.driver = architecture, panel.grid_for("ldnet"), panel.driver
+        self.architecture, self.driver = architecture, panel.driver
         self.features = Features(panel)
         self.gains, self.no_floor = (self.constant(torch.tensor(each)[:, None, None]) for each in (_GAINS, NO_FLOOR))
         width = architecture.width
@@ -46,9 +57,17 @@ class UnrolledNetwork(BufferModule):
         )
         self.first = _head(width, 1)
         self.steps = nn.ModuleList(_Step(width) for _ in range(architecture.steps))
+        self.of_panel = _head(PANEL_FEATURES, 2 * width) if architecture.panel_features else None
+
+    def for_panel(self, panel: Panel) -> "UnrolledNetwork":
+        """A network that shares these weights."""
+        twin = copy.copy(self)
+        twin._modules = dict(self._modules)
+        twin.driver, twin.features = panel.driver, Features(panel)
+        return twin
 
     def forward(self, histograms: Tensor, targets: Tensor | None, goal: Goal, splines: Tensor | None = None) -> Tensor:
-        """(N, L) duties before the guard, from the cells' histograms, the guard's targets and a goal of (N,) weights."""
+        """(N, L) duties before the guard, from the cells' histograms, its targets and a goal of (N,) weights."""
         with without_autocast():
             splines = self.features.error.splines(histograms) if splines is None else splines
             content = self.features.content(histograms)
@@ -57,19 +76,23 @@ class UnrolledNetwork(BufferModule):
             price = goal.price(all_on / 2)
             asked = functional.softsign(self._of_floor(targets, still).features * self.gains[: len(FLOOR_GAINS)])
         prices = [(1 + price * 1e5).log() / 4 + still, (price * 300).clamp_max(2) + still]
-        memory = self.guess(_laid_out([content, asked, *prices, still + 1]))  # the ones show where the panel ends
-        lower, upper = (limit.reshape(self.grid) for limit in (self.driver.lower, self.driver.upper))
+        memory = self.guess[0](_laid_out([content, asked, *prices, still + 1]))  # the ones show where the panel ends
+        early, late = self.of_panel(self.features.of_panel).chunk(2, 1) if self.of_panel else (None, None)
+        for layer in list(self.guess)[1:]:
+            memory, early = layer(memory if early is None else memory + early), None
+        memory, lattice = memory if late is None else memory + late, self.features.lattice
+        lower, upper = lattice.maps(self.driver.lower), lattice.maps(self.driver.upper)
         leds, change = lower + (upper - lower) * self.first(memory).float().sigmoid(), still
 
         for step in self.steps:
             with without_autocast():
                 floor, error = self._of_floor(targets, leds), self.features.of_error(splines, leds, goal, all_on)
-            readings = _laid_out([floor.features, error.features, leds, leds - 1, change])
-            memory, weights = step(memory, functional.softsign(readings * self.gains))
+            features = _laid_out([floor.features, error.features, leds, leds - 1, change])
+            memory, weights = step(memory, functional.softsign(features * self.gains))
             moves = torch.cat([floor.moves, error.moves, change], 1)
             moved = _clamp(leds + (weights * moves).sum(1, keepdim=True), lower, upper)
-            leds, change = self.driver.coupled(moved.flatten(1)).reshape(moved.shape), moved - leds
-        return leds.flatten(1)
+            leds, change = lattice.maps(self.driver.coupled(lattice.leds(moved)))[:, None], moved - leds
+        return lattice.leds(leds)
 
     def _of_floor(self, targets: Tensor | None, leds: Tensor) -> FeatureSet:
         if targets is not None:
@@ -86,8 +109,8 @@ class _Step(nn.Module):
         with torch.no_grad():
             self.act.get_parameter("bias").copy_(torch.tensor([0.5, 0.5, 0.0, 0.2]))
 
-    def forward(self, memory: Tensor, readings: Tensor) -> tuple[Tensor, Tensor]:
-        memory = memory + self.read(readings)
+    def forward(self, memory: Tensor, features: Tensor) -> tuple[Tensor, Tensor]:
+        memory = memory + self.read(features)
         memory = memory + self.think(memory)
         return memory, self.act(memory).float()
 

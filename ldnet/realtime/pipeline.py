@@ -87,7 +87,7 @@ class Pipeline:
         limits, before = self.dimmer.limits, self._latest
         targets = limits.targets(frames)
         leds = (
-            limits.capped(self._core(frames, targets), frames, targets)
+            limits.capped(self._core(self.dimmer.readable(frames), targets), frames, targets)
             if self._core
             else self.dimmer.decide(self.dimmer.readable(frames), targets)
         )

@@ -14,6 +14,7 @@ COLUMNS = {
     "power_w": ("Power, W", "{:.2f}"),
     "luminance_floor": ("Floor", "{:.2f}"),
     "clipping_rate": ("Clipped", "{:.2%}"),
+    "hue_shift": ("Hue shift, °", "{:.1f}"),
     "halo": ("Halo", "{:.3f}"),
     "halo_area": ("Halo area", "{:.1%}"),
     "contrast": ("Contrast", "{:,.0f}"),
@@ -23,6 +24,9 @@ COLUMNS = {
     "night_halo": ("Halo by night", "{:.1%}"),
     "flicker": ("Flicker", "{:.4f}"),
     "shown_flicker": ("Shown flicker", "{:.4f}"),
+    "still_change": ("Still pixels move, codes", "{:.1f}"),
+    "moving_variation": ("Moving marks vary", "{:.1%}"),
+    "afterglow_frames": ("Afterglow, frames", "{:.0f}"),
     "recovery_frames": ("Recovery, frames", "{:.1f}"),
     "time_ms": ("Time, ms", "{:.1f}"),
 }

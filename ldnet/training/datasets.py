@@ -47,7 +47,17 @@ class Cache:
             for file in views.photos + views.screens
         ]
         blocks = self.peaks.rows.tolist(), self.peaks.columns.tolist(), panel.is_hdr and panel.peak_nits
-        facts = __version__, files, blocks, self.record, self.count, views.seed, views.weights.tolist(), views.masking
+        facts = (
+            __version__,
+            files,
+            blocks,
+            self.record,
+            self.count,
+            panel.visible_share,
+            views.seed,
+            views.weights.tolist(),
+            views.masking,
+        )
         self.file = folder / f"{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}.cells"
 
     def fill(self, *, progress: bool) -> None:
@@ -64,6 +74,7 @@ class Cache:
     def _condense(self, index: int) -> bytes:
         frame = self.views[index]
         frame = frame if frame.dtype == np.uint8 else to_tensor(frame).numpy()
+        frame = self.views.panel.visible(frame)
         peaks = np.rint(self.peaks.of_frame(frame) * 255)
         return np.array((self.histograms.of_frame(frame), peaks), self.record).tobytes()
 

@@ -1,35 +1,57 @@
 """What each network minimises. None needs labels: the panel model scores the duties."""
 
-import math
-
+import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ldnet.constraints.guard import Guard
-from ldnet.constraints.limits import LimitOptions, Limits
+from ldnet.base.errors import InputError
+from ldnet.constraints.guard import STEADY_FLOOR, Guard
+from ldnet.constraints.limits import GoalOptions, LimitOptions, Limits
 from ldnet.dimmers.module import module_duties
 from ldnet.display.cell_error import CellError
 from ldnet.display.condenser import HistogramCondenser, cell_centres
+from ldnet.display.grids import brackets
 from ldnet.display.panel import Panel
+from ldnet.display.pq import nits_to_pq
 from ldnet.display.precision import without_autocast
+from ldnet.io.colour import WHITE_NITS
+from ldnet.losses.goal import Goal
 from ldnet.networks.features import LEVELS
 from ldnet.networks.jo import JoNetwork
 from ldnet.networks.unrolled import GUARD_ROUNDS, UnrolledNetwork
+from ldnet.training.random_panels import random_panel
 from ldnet.training.settings import GoalSettings
+
+_OWN_PANEL = 0.3  # share of the batches on the panel itself, where random ones are mixed in
+_VALIDATION_PANELS = 12
 
 
 class PixelObjective(nn.Module):
-    """Jo's autoencoder: the error of the image that the panel shows, plus the panel's own price of power."""
+    """Jo's autoencoder: the error of the image that the panel shows, with the panel's own price of power."""
 
     def __init__(self, network: JoNetwork, panel: Panel) -> None:
         super().__init__()
         self.network, self.panel = network, panel
 
-    def forward(self, image: Tensor, rng: torch.Generator | None) -> Tensor:
-        leds = self.network(image, self.panel.grid)
+    def forward(self, image: Tensor, rng: torch.Generator | None, index: int = 0) -> Tensor:
+        leds = self.network(self.panel.visible(image), self.panel.grid)
+        if not leds.isfinite().all():
+            return leds.mean(1)
         with without_autocast():
-            error = nn.functional.mse_loss(self.panel(image, leds), image, reduction="none").mean((1, 2, 3))
-            return error + self.panel.spec.defaults.power_weight * self.panel.driver.power(leds)
+            return Goal.of(self.panel.spec.defaults).cost(self.panel.mse(image, leds), self.panel.driver.power(leds))
+
+
+class CellCost(nn.Module):
+    """The goal's cost of duties on one panel, from the cells' splines."""
+
+    def __init__(self, panel: Panel) -> None:
+        super().__init__()
+        self.driver, self.spread = panel.driver, panel.spread.at(cell_centres(panel))
+        self.error = CellError(panel, LEVELS, darkest=2e-5)
+
+    def forward(self, splines: Tensor, leds: Tensor, goal: Goal) -> Tensor:
+        mse = self.error(splines, self.spread(self.driver.emitted(leds))).value.mean((1, 2))
+        return goal.cost(mse.relu(), self.driver.power(leds))
 
 
 class ModuleObjective(nn.Module):
@@ -39,53 +61,90 @@ class ModuleObjective(nn.Module):
         super().__init__()
         self.network, self.panel = network, panel
         self.limits = Limits(panel, LimitOptions(floor=panel.spec.defaults.floor))
-        self.histograms, self.spread = HistogramCondenser(panel, LEVELS), panel.spread.at(cell_centres(panel))
-        self.error = CellError(panel, LEVELS, darkest=2e-5)
+        self.histograms, self.cost = HistogramCondenser(panel, LEVELS), CellCost(panel)
 
-    def forward(self, image: Tensor, rng: torch.Generator | None) -> Tensor:
-        leds, driver = module_duties(self.network, image, self.panel), self.panel.driver
+    def forward(self, image: Tensor, rng: torch.Generator | None, index: int = 0) -> Tensor:
+        image = self.panel.visible(image)
+        leds = module_duties(self.network, image, self.panel)
         with without_autocast():
             leds = self.limits(leds, image, self.limits.targets(image))
-            splines = self.error.splines(self.histograms(image))
-            error = self.error(splines, self.spread(driver.emitted(leds))).value.mean((1, 2))
-            return error.relu() + self.panel.spec.defaults.power_weight * driver.power(leds)
+            return self.cost(self.cost.error.splines(self.histograms(image)), leds, Goal.of(self.panel.spec.defaults))
 
 
 class CellObjective(nn.Module):
-    """MSE + power_weight × power on the cells, after the guard, so the network pays for what the guard must add."""
+    """The goal on the cells, after the guard, so the network pays for what the guard must add.
 
-    def __init__(self, network: UnrolledNetwork, panel: Panel, goals: GoalSettings) -> None:
+    With `random_panels`, most batches run on one of that many others. Validation has further ones of its own.
+    """
+
+    def __init__(self, network: UnrolledNetwork, panel: Panel, goals: GoalSettings, random_panels: int = 0) -> None:
         super().__init__()
-        self.network, self.goals, self.defaults = network, goals, panel.spec.defaults
-        self.guard, self.spread = Guard(panel), panel.spread.at(cell_centres(panel))
-        self.error = CellError(panel, LEVELS, darkest=2e-5)
+        if random_panels and (panel.is_hdr or panel.active_area is not None):
+            raise InputError("random_panels takes its frames from panel=, which must be rectangular and not HDR.")
+        self.network, self.goals, self.random_panels = network, goals, random_panels
+        self.own = _OnPanel(panel)
+        self._others: dict[int, tuple[UnrolledNetwork, _OnPanel]] = {}
 
-    def forward(self, cells: tuple[Tensor, Tensor], rng: torch.Generator | None) -> Tensor:
-        """With `rng` the weight and floor are drawn anew; without, they are the panel's defaults."""
+    def forward(self, cells: tuple[Tensor, Tensor], rng: torch.Generator | None, index: int = 0) -> Tensor:
+        """With `rng` the panel, goal and floor are drawn anew; without, they follow from the batch's `index`."""
         histograms, peaks = cells
-        power_weight, floor = (each.to(peaks.device) for each in self._goals(len(peaks), rng))
+        network, on = self._chosen(rng, index)
+        if on is not self.own and on.panel.is_hdr:
+            histograms, peaks = _as_pq(histograms, peaks, on.panel, rng)
+        *weights, floor, midtones = (each.to(peaks.device) for each in self._goals(on.panel, len(peaks), rng))
         with without_autocast():
-            targets = self.guard.targets(self.guard.asked(peaks, floor[:, None, None])) if floor.any() else None
-            splines = self.error.splines(histograms)
-        leds = self.network(histograms, targets, power_weight, splines)
+            asked = on.guard.asked(peaks, floor[:, None, None], midtones[:, None, None]) if floor.any() else None
+            targets = None if asked is None else on.guard.targets(asked)
+            splines = on.cost.error.splines(histograms)
+        leds = network(histograms, targets, Goal(*weights), splines)
         with without_autocast():
-            driver = self.guard.driver
-            leds = driver.limit(leds) if targets is None else self.guard(leds, targets, GUARD_ROUNDS)
-            error = self.error(splines, self.spread(driver.emitted(leds))).value.mean((1, 2))
-            return error.relu() + power_weight * driver.power(leds)
+            leds = on.guard.driver.limit(leds) if targets is None else on.guard(leds, targets, GUARD_ROUNDS)
+            return on.cost(splines, leds, Goal(*weights))
 
-    def _goals(self, count: int, rng: torch.Generator | None) -> tuple[Tensor, Tensor]:
-        power_weight, floor = (
-            torch.full((count,), self.defaults.power_weight),
-            torch.full((count,), self.defaults.floor),
-        )
+    def _chosen(self, rng: torch.Generator | None, index: int) -> tuple[UnrolledNetwork, "_OnPanel"]:
+        if not self.random_panels:
+            return self.network, self.own
         if rng is None:
-            return power_weight, floor
-        default, floored = torch.rand(2, generator=rng).tolist()  # drawn per batch: one without a floor is cheaper
-        if default < self.goals.default_share:
-            return power_weight, floor
-        weight, weighted, level = torch.rand(3, count, generator=rng)
-        (least, most), (low, high) = map(math.log, self.goals.power_weights), self.goals.floors
-        return (least + weight * (most - least)).exp() * (weighted < 0.85), (high - level**2 * (high - low)) * (
-            floored < 0.6
-        )
+            own, seed = index % 4 == 0, index % _VALIDATION_PANELS
+        else:
+            kind, draw = torch.rand(2, generator=rng).tolist()
+            own, seed = kind < _OWN_PANEL, _VALIDATION_PANELS + int(draw * self.random_panels)
+        if own:
+            return self.network, self.own
+        if seed not in self._others:
+            base = self.own.panel
+            with torch.inference_mode(False), without_autocast():
+                points = base.spread.shape
+                panel = random_panel(seed, base.height, base.width, cells=base.cells, sample_points=points)
+                device = base.leakage.device
+                self._others[seed] = self.network.for_panel(panel).to(device), _OnPanel(panel).to(device)
+        return self._others[seed]
+
+    def _goals(self, panel: Panel, count: int, rng: torch.Generator | None) -> list[Tensor]:
+        """Each (count,): the two weights of a `Goal`, the floor and the midtone floor."""
+        defaults, goals = GoalOptions(**dict(panel.spec.defaults)), self.goals
+        default, floored = (0, 0) if rng is None else torch.rand(2, generator=rng).tolist()
+        if rng is None or default < goals.default_share:
+            return [torch.full((count,), each) for each in (*Goal.of(defaults), defaults.floor, defaults.midtones)]
+        weight, kind, level, steady = torch.rand(4, count, generator=rng)
+        fixed, relative = (low * (high / low) ** weight for low, high in (goals.power_weights, goals.relative_weights))
+        low, high = goals.floors
+        floor = (high - level**2 * (high - low)) * (floored < 0.7)  # drawn per batch: one without a floor is cheaper
+        return [fixed * (kind < 0.5), relative * (kind > 0.65), floor, STEADY_FLOOR * (steady < 0.8) * (kind > 0.65)]
+
+
+class _OnPanel(nn.Module):
+    def __init__(self, panel: Panel) -> None:
+        super().__init__()
+        self.panel, self.guard, self.cost = panel, Guard(panel), CellCost(panel)
+
+
+def _as_pq(histograms: Tensor, peaks: Tensor, panel: Panel, rng: torch.Generator | None) -> tuple[Tensor, Tensor]:
+    """SDR cells as PQ codes, with their white at that of SDR or, as in HDR content, anywhere up to the peak."""
+    reach = 0.0 if rng is None else max(0.0, 2.2 * float(torch.rand(1, generator=rng)) - 1.1)
+    white = WHITE_NITS * (float(panel.peak_nits or 0) / WHITE_NITS) ** reach
+    levels = np.linspace(0, 1, LEVELS)
+    before, after, share = brackets(levels, nits_to_pq(white * levels**2.2))
+    moved = (1 - share[:, None]) * np.eye(LEVELS)[before] + share[:, None] * np.eye(LEVELS)[after]
+    with without_autocast():
+        return histograms @ histograms.new_tensor(moved), nits_to_pq(white * peaks**2.2) * (peaks > 0)

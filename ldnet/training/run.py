@@ -25,6 +25,7 @@ from ldnet.base.output_folders import RESULTS_VERSION
 from ldnet.base.progress import note
 from ldnet.display.panel import Panel
 from ldnet.networks.checkpoints import Network, build_network, load_network, shipped_for
+from ldnet.networks.headers import read_header
 from ldnet.networks.jo import JoNetwork
 from ldnet.networks.unrolled import UnrolledNetwork
 from ldnet.panels.build import vary_panel
@@ -53,8 +54,9 @@ def run_training(
     """Train, or go on from the state in `out`. Returns what `training.json` holds."""
     started = time.monotonic()
     torch.manual_seed(settings.seed)
-    network, start = _first_network(panel, settings) if module is None else (module.train(), None)
+    network, start = _first_network(panel, settings, out) if module is None else (module.train(), None)
     provenance = {"ldnet": __version__, "init": start, "seed": settings.seed}
+    provenance |= {"random_panels": settings.random_panels} if settings.random_panels else {}
     checkpoints = CheckpointCallback(out, network, panel, provenance)
     trainer = _trainer(settings, checkpoints)
 
@@ -108,15 +110,24 @@ def run_training(
     return summary
 
 
-def _first_network(panel: Panel, settings: TrainSettings) -> tuple[Network, str | None]:
+def _first_network(panel: Panel, settings: TrainSettings, out: Path) -> tuple[Network, str | None]:
     """Fresh weights, those of a checkpoint, or the shipped ones for the most similar panel if their shape fits."""
+    if settings.random_panels and settings.network != "ldnet":
+        raise InputError("random_panels is for model=ldnet alone.")
+    if (out / STATE).exists() and (out / MODEL).exists():  # a run goes on with the shape that it began with
+        header = read_header(out / MODEL)
+        return build_network(header.model, header.architecture, panel), header.training.get("init")
     fresh = build_network(settings.network, settings.architecture or {}, panel)
     file = shipped_for(settings.network, panel, other_panel=True) if settings.init == "shipped" else settings.init
     if file is None:
         return fresh, None
     loaded = load_network(file, settings.network, panel, other_panel=True)
-    if settings.init == "shipped" and loaded.architecture != fresh.architecture:
+    shapes = [each.architecture.model_dump(exclude={"panel_features"}) for each in (loaded, fresh)]
+    if settings.init == "shipped" and shapes[0] != shapes[1]:
         return fresh, None
+    if shapes[0] == shapes[1] and set(loaded.state_dict()) < set(fresh.state_dict()):  # a new input starts at zero
+        fresh.load_state_dict(loaded.state_dict(), strict=False)
+        return fresh, Path(file).name
     return loaded.requires_grad_().train(), Path(file).name
 
 
@@ -140,7 +151,7 @@ def _task(
         views = min(views, max(64, int(settings.minutes * _PIXELS_A_MINUTE / (panel.height * panel.width))))
     caches = [Cache(training, views, folder), Cache(validation, data.validation_views, folder)]
     sets = partial(Cells, caches[0], seed=settings.seed), Cells(caches[1], range(caches[1].count), None)
-    return Task(CellObjective(network, panel, settings.goals), *sets, settings, started), caches
+    return Task(CellObjective(network, panel, settings.goals, settings.random_panels), *sets, settings, started), caches
 
 
 def _crop_of(panel: Panel, zones: tuple[int, int]) -> Panel:

@@ -39,6 +39,7 @@ class OptimiserSettings(Section):
 
 class GoalSettings(Section):
     power_weights: tuple[Positive, Positive]
+    relative_weights: tuple[Positive, Positive]
     floors: tuple[Share, Share]
     default_share: Share
 
@@ -46,6 +47,7 @@ class GoalSettings(Section):
 class TrainSettings(Section):
     network: Literal["cnn", "ldnet", "module"]
     architecture: dict[str, Any] | None
+    random_panels: Annotated[int, Field(ge=0, le=1000)]
     init: str | None
     loss: Literal["log", "squared"]
     steps: Count

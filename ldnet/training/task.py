@@ -52,7 +52,7 @@ class Task(lightning.LightningModule):
         return loss
 
     def validation_step(self, batch: Any, index: int) -> None:
-        costs = self.objective(batch, None)
+        costs = self.objective(batch, None, index)
         self._check(costs.mean())
         self.log("validation_db", _decibels(costs), prog_bar=True, batch_size=len(costs), sync_dist=True)
 

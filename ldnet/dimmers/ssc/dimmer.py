@@ -55,6 +55,8 @@ class Ssc(Dimmer):
 
         works = driver.works.cpu().numpy() > 0 if options.compensate_failed else np.ones(panel.led_count, bool)
         self._lower, self._upper = (works * float(limit.max()) for limit in (driver.lower, driver.upper))
+        if options.compensate_failed:  # also of those that have failed in part
+            self._lower, self._upper = (limit.cpu().double().numpy() for limit in (driver.lower, driver.upper))
         self._scale = plan.influences.sum(1) / driver.boost  # eq. 5.3
         self.may_rise = _may_rise(plan, works, options)
         self._tables = driver.channels[plan.leds], plan.influences, _gains(plan, driver, self.may_rise), _bound(driver)
