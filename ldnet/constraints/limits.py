@@ -25,7 +25,7 @@ class LimitOptions(Section):
 
     floor: Share = 0.0
     midtone_floor: Share | None = None
-    """A higher floor for all but the highlights: see `floor_light`. None leaves it to the method."""
+    """A higher floor for all but the highlights: see `floor_light`. None takes what the steady filter needs."""
     mask: Any = None
     """An image file or an (H, W) array, white where `mask_floor` holds."""
     mask_floor: Share = 0.95
@@ -33,11 +33,13 @@ class LimitOptions(Section):
     temporal: bool = False
     """Whether `Pipeline` smooths the duties over time."""
     instant_rise: bool = False
-    """Whether it then smooths only those that fall."""
+    """Whether that filter is the steady one, which lets LEDs rise at once and holds highlights, or else Chen's."""
 
     @property
     def midtones(self) -> float:
-        return self.midtone_floor or 0.0
+        return (
+            STEADY_FLOOR * (self.temporal and self.instant_rise) if self.midtone_floor is None else self.midtone_floor
+        )
 
 
 class GoalOptions(LimitOptions):
@@ -93,18 +95,6 @@ class Limits(BufferModule):
 
     def forward(self, leds: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
         leds = self.panel.driver.limit(leds) if targets is None else self.guard.enforce(leds, targets)
-        return self.capped(leds, frames, targets)
-
-    def restored(self, filtered: Tensor, unfiltered: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:
-        """Bring duties that a filter has held back within the limits again, which `unfiltered` meets."""
-        if self.instant_rise:
-            leds = self.panel.driver.limit(torch.maximum(filtered, unfiltered))
-        else:
-            leds = (
-                self.panel.driver.limit(filtered)
-                if targets is None
-                else self.guard.enforce_below(filtered, targets, unfiltered)
-            )
         return self.capped(leds, frames, targets)
 
     def capped(self, leds: Tensor, frames: Frames, targets: Tensor | None) -> Tensor:

@@ -1,16 +1,51 @@
-"""The scene-adaptive temporal filter of Chen et al. (2006, eqs. 4 and 5), for any method's duties."""
+"""The temporal filter, for any method's duties. The limits hold after it."""
 
 import torch
 from torch import Tensor
 
+from ldnet.constraints.highlights import HighlightHold
+from ldnet.constraints.limits import Limits
+from ldnet.display.condenser import Frames, arrays_of
+from ldnet.display.statistics import mean_signal
+
+FAST_FALL = 0.5
+"""An LED loses at least this share of a large excess each frame, so a glow is gone within six."""
+SMALL_EXCESS = 0.1
+"""Up to this share of the duty that a frame asks for, an excess is flutter, and falls at Chen's rate."""
+
 
 class TemporalFilter:
-    """Moves the duties towards each frame's by the share R = min(1, T_TF + |change of the mean pixel value|)."""
+    """Moves the duties towards each frame's by the share min(1, T_TF + |change of the mean pixel value|).
 
-    def __init__(self, t_tf: float) -> None:
-        self.t_tf = t_tf
+    That is the filter of Chen et al. (2006, eqs. 4 and 5). With `instant_rise` it is the steady filter: LEDs rise at
+    once, a large excess falls fast, and highlights that clip keep their level.
+    """
+
+    def __init__(self, limits: Limits, t_tf: float) -> None:
+        self.limits, self.t_tf = limits, t_tf
+        self._hold = HighlightHold(limits.panel, limits.guard) if limits.instant_rise and limits.has_floor else None
+        self.reset()
+
+    def reset(self) -> None:
         self._mean = 0.0
+        self._before: Tensor | None = None
+        if self._hold:
+            self._hold.reset()
 
-    def __call__(self, leds: Tensor, previous: Tensor | None, mean: float) -> Tensor:
+    def __call__(self, wanted: Tensor, frames: Frames, peaks: Tensor | None, targets: Tensor | None) -> Tensor:
+        """`wanted` are the method's (1, L) duties for this frame, which meet all limits."""
+        limits, driver, mean = self.limits, self.limits.panel.driver, mean_signal(arrays_of(frames)[0])
         rate, self._mean = min(1.0, self.t_tf + abs(mean - self._mean)), mean
-        return leds if previous is None else torch.lerp(previous, leds, rate)
+        if self._before is None:
+            leds = wanted
+        elif limits.instant_rise:
+            excess = (self._before - wanted).relu()
+            kept = torch.minimum((1 - rate) * excess, torch.maximum((1 - FAST_FALL) * excess, SMALL_EXCESS * wanted))
+            leds = driver.limit(wanted + kept)
+        else:
+            leds = torch.lerp(self._before, wanted, rate)
+            leds = driver.limit(leds) if targets is None else limits.guard.enforce_below(leds, targets, wanted)
+        if self._hold and peaks is not None and targets is not None:
+            leds = self._hold(leds, wanted, peaks, targets)
+        self._before = wanted if self._before is None else limits.capped(leds, frames, targets)
+        return self._before

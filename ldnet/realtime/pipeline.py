@@ -11,9 +11,8 @@ from ldnet.constraints.temporal import TemporalFilter
 from ldnet.dimmers.graphs import why_not_traceable
 from ldnet.dimmers.learned import Cnn, Ldnet, Learned
 from ldnet.dimmers.registry import AnyMethod, load_dimmer
-from ldnet.display.condenser import Frames, arrays_of, as_image
+from ldnet.display.condenser import Frames, as_image
 from ldnet.display.panel import Panel
-from ldnet.display.statistics import mean_signal
 from ldnet.display.threads import cell_threads
 from ldnet.io.images import as_frames
 from ldnet.realtime.compensation import compensator_for
@@ -26,7 +25,7 @@ class Pipeline:
     Args:
         panel: From `load_panel`.
         dimmer: From `load_dimmer`, or anything that it takes.
-        temporal: Whether Chen's scene-adaptive filter smooths the duties; None takes the method's own option. The
+        temporal: Whether the temporal filter steadies the duties; None takes the method's own option. The
             floor holds after it.
         t_tf: The filter's least rate, as a share of the way a frame.
         lag: Show each frame with the duties of the one before, as hardware without a frame buffer must. No floor can
@@ -55,7 +54,9 @@ class Pipeline:
         if not 0 < t_tf <= 1:
             raise InputError(f"t_tf must lie in (0, 1], not {t_tf}.")
         self.panel, self.dimmer, self.lag = panel, dimmer, lag
-        self._filter = TemporalFilter(t_tf) if (dimmer.options.temporal if temporal is None else temporal) else None
+        self._filter = (
+            TemporalFilter(dimmer.limits, t_tf) if (dimmer.options.temporal if temporal is None else temporal) else None
+        )
         self._core = None
         if compiled and type(dimmer) in (Cnn, Ldnet) and isinstance(dimmer, Learned) and not why_not_traceable(dimmer):
             self._core = CompiledCore(dimmer)
@@ -65,6 +66,8 @@ class Pipeline:
     def reset(self) -> None:
         """Forget the frames so far, as at the start of a new clip."""
         self._latest: Tensor | None = None
+        if self._filter:
+            self._filter.reset()
 
     @torch.inference_mode()
     def process(self, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -85,15 +88,15 @@ class Pipeline:
 
     def _duties(self, frames: Frames) -> Tensor:
         limits, before = self.dimmer.limits, self._latest
-        targets = limits.targets(frames)
+        peaks = limits.peaks_of(frames) if limits.has_floor else None
+        targets = None if peaks is None else limits.targets_for(peaks)
         leds = (
             limits.capped(self._core(self.dimmer.readable(frames), targets), frames, targets)
             if self._core
             else self.dimmer.decide(self.dimmer.readable(frames), targets)
         )
         if self._filter:
-            filtered = self._filter(leds, before, mean_signal(arrays_of(frames)[0]))
-            leds = leds if before is None else limits.restored(filtered, leds, frames, targets)
+            leds = self._filter(leds, frames, peaks, targets)
         self._latest = leds
         if not self.lag:
             return leds

@@ -13,6 +13,7 @@ from ldnet.display.condenser import Frames, as_image
 from ldnet.io.images import as_frames
 from ldnet.metrics.evaluator import Displayed, Evaluator, Picture
 from ldnet.metrics.flicker import FlickerMeter, RecoveryMeter
+from ldnet.metrics.steadiness import SteadinessMeter
 from ldnet.metrics.summary import RunningScores
 from ldnet.realtime.pipeline import Pipeline
 
@@ -50,6 +51,7 @@ class Playback:
         )
         self.pipeline = self._start()
         self._running, self._flicker, self._recovery = RunningScores(), FlickerMeter(), RecoveryMeter()
+        self._steadiness = SteadinessMeter()
 
     def play(self, frame: np.ndarray, target: Picture) -> FrameResult:
         if not self._running.count:  # the first call compiles
@@ -62,6 +64,7 @@ class Playback:
         displayed = self.evaluator.show(source, torch.from_numpy(leds)[None])
         scores = self.evaluator.score(target, displayed) | {"time_ms": milliseconds}
         scores |= self._flicker.add(leds, target.luma, displayed.shown.luma)
+        scores |= self._steadiness.add(target.signal, displayed.shown.signal, target.brightest, displayed.backlight)
         if self._flicker.at_cut:
             self._since_cut.reset()
         self._recovery.add(leds, self._flicker.at_cut, lambda: self._since_cut.process(frame)[0])

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import torch
 
-from ldnet.constraints.guard import LIT
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.registry import load_dimmer
 from ldnet.display.panel import Panel
@@ -67,7 +66,7 @@ def _scores(dimmer: Dimmer, frame: np.ndarray, y: int, x: int) -> dict[str, floa
     target = evaluator.target(to_tensor(frame)[None])
     displayed = evaluator.show(target, dimmer.duties(as_frames(frame)))
     asked = float(target.brightest[y, x])
-    reached = {"light_reached": min(1.0, float(displayed.backlight[y, x]) / asked)} if asked >= LIT else {}
+    reached = {"light_reached": min(1.0, float(displayed.backlight[y, x]) / asked)} if asked > 0 else {}
     return reached | evaluator.basic(target, displayed)
 
 

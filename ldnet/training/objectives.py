@@ -91,6 +91,8 @@ class CellObjective(nn.Module):
         network, on = self._chosen(rng, index)
         if on is not self.own and on.panel.is_hdr:
             histograms, peaks = _as_pq(histograms, peaks, on.panel, rng)
+        if peaks.shape[1:] != (patches := tuple(count - 1 for count in on.guard.most.shape)):  # under a zone filter
+            peaks = nn.functional.adaptive_max_pool2d(peaks, (patches[0], patches[1]))
         *weights, floor, midtones = (each.to(peaks.device) for each in self._goals(on.panel, len(peaks), rng))
         with without_autocast():
             asked = on.guard.asked(peaks, floor[:, None, None], midtones[:, None, None]) if floor.any() else None
