@@ -85,9 +85,9 @@ def influence_matrix(size, positions, samples, profile):
     return RegularGridInterpolator((ys, xs), light / light.sum(2, keepdims=True))(pixels)
 
 
-def small_matrix():
+def small_matrix(sigma=14):
     positions = np.array([(10 + 20 * row, 10 + 20 * column) for row in range(3) for column in range(5)])
-    return influence_matrix((60, 100), positions, (13, 21), lambda r: np.exp(-0.5 * (r / 14) ** 2))
+    return influence_matrix((60, 100), positions, (13, 21), lambda r: np.exp(-0.5 * (r / sigma) ** 2))
 
 
 def shown_signal(signal, backlight, gamma, leakage, plain):

@@ -37,6 +37,6 @@ def test_a_git_url_brings_the_configs_and_weights(tmp_path):
     files = install(f"git+{ROOT.as_uri()}", tmp_path)
     assert {
         Path("ldnet/configs/panel/cluster216.yaml"),
-        Path("ldnet/checkpoints/ldnet-cluster216.safetensors"),
+        Path("ldnet/checkpoints/ldnet.safetensors"),
         Path("ldnet/report/page.html"),
     } <= files

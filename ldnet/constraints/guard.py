@@ -68,6 +68,7 @@ class Guard(BufferModule):
         self.gain_error = tolerance.led_gain + _BETWEEN_WIDTHS * tolerance.lsf_width**2
         self.has_tolerance = self.gain_error > 0
         self.most = self.constant(self.light(self.driver.upper[None])[0])
+        self._has_room = bool(self.most.min() > 0.99)
 
     @full_precision
     def lights(self, leds: Tensor) -> list[Tensor]:
@@ -80,7 +81,16 @@ class Guard(BufferModule):
 
     def asked(self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
         """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
-        needs = at_corners(floor_light(self.transfer.most_light(peaks).clamp_max(1), floor, midtones))
+        light = self.transfer.most_light(peaks).clamp_max(1)
+        needs = self._with_margin(at_corners(floor_light(light, floor, midtones)))
+        if self._has_room or not (isinstance(midtones, Tensor) or midtones):
+            return needs
+        least = self._with_margin(
+            at_corners(floor_light(light, floor))
+        )  # the midtone floor asks only for what there is
+        return torch.maximum(least, torch.minimum(needs, self.most * _REACH))
+
+    def _with_margin(self, needs: Tensor) -> Tensor:
         return with_gain_margin(needs, self.gain_error, self.driver.boost) if self.has_tolerance else needs
 
     def out_of_reach(self, asked: Tensor) -> Tensor:

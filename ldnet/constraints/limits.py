@@ -105,9 +105,11 @@ class Limits(BufferModule):
         cap = self.max_power - (driver.boost / driver.steps if driver.steps else 0)  # duties round up to a PWM step
         least = driver.limit(torch.zeros_like(leds))
         if targets is not None:
+            if self.midtones:  # only the floor itself goes before the cap
+                targets = self.guard.targets(self.guard.asked(self.peaks_of(frames), self.floor))
             least = self.guard.enforce(least, targets)
             for index in (over & (driver.power(least) > cap)).nonzero().flatten().tolist():
-                least[index] = LeastPower(self.panel)(arrays_of(frames)[index], self.pixel_floor, self.midtones)
+                least[index] = LeastPower(self.panel)(arrays_of(self.panel.visible(frames))[index], self.pixel_floor)
             least = self.guard.enforce(least, targets) if self.guard.has_tolerance else least
         if (driver.power(least)[over] > self.max_power + 1e-6).any():
             _warn(self.conflict())

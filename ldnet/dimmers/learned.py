@@ -4,6 +4,7 @@ import hashlib
 from pathlib import Path
 from typing import Any, ClassVar
 
+import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
@@ -15,6 +16,8 @@ from ldnet.losses.goal import Goal
 from ldnet.networks.checkpoints import load_network, shipped_for
 from ldnet.networks.features import LEVELS
 from ldnet.networks.unrolled import GUARD_ROUNDS
+
+_LEAST_SEEN = 0.05  # networks without panel features were trained on no darker pixel's floor; the guard covers those
 
 
 class LearnedOptions(LimitOptions):
@@ -87,4 +90,7 @@ class Ldnet(Learned):
 
     def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
         goal = Goal.of(self.options).as_tensors(inputs)
-        return self.guarded(self.network(inputs, targets, goal), targets, GUARD_ROUNDS)
+        seen, shape = targets, self.network.architecture
+        if targets is not None and not getattr(shape, "panel_features", True):
+            seen = torch.where(targets >= _LEAST_SEEN * self.options.floor, targets, -1)
+        return self.guarded(self.network(inputs, seen, goal), targets, GUARD_ROUNDS)

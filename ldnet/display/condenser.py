@@ -110,18 +110,17 @@ class HistogramCondenser(BufferModule):
         split = np.zeros((256, levels))
         split[np.arange(256), level], split[np.arange(256), level + 1] = 1 - share, share
         self.split = self.constant(split * self.scale)
-        self.hidden = None
+        self.hidden = None if panel.active_area is None else self.constant(self._outside(panel.active_area) * split[0])
         """What the hidden pixels add to each cell's histogram."""
-        if panel.active_area is not None:
-            counts = np.add.reduceat(~panel.active_area.cpu().numpy(), self.rows[:-1], 0, dtype=np.int64)
-            self.hidden = self.constant(
-                3 * self.scale * np.add.reduceat(counts, self.columns[:-1], 1)[..., None] * split[0]
-            )
         down, across = (np.repeat(np.arange(len(edges) - 1), np.diff(edges)) for edges in (self.rows, self.columns))
         self.row_slots, self.column_slots = (
             self.constant(down[:, None] * panel.cells[1] * 256),
             self.constant(across * 256),
         )
+
+    def _outside(self, area: Tensor) -> np.ndarray:
+        rows = np.add.reduceat(~area.cpu().numpy(), self.rows[:-1], 0, dtype=np.int64)
+        return 3 * self.scale * np.add.reduceat(rows, self.columns[:-1], 1)[..., None]
 
     def forward(self, frames: Frames) -> Tensor:
         if not _runs_in_torch(frames):

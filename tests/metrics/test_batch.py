@@ -11,7 +11,16 @@ from ldnet.metrics.ssim import ssim
 LEDS = torch.rand(8, 15, generator=torch.Generator().manual_seed(0))
 
 
-@pytest.mark.parametrize("changes", [{}, LINEAR, {"keep_hue": True}, {"transfer": {"curve": "pq"}, "peak_nits": 600}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        LINEAR,
+        {"keep_hue": True},
+        {"active_area": "ellipse", "peak_nits": 500},
+        {"transfer": {"curve": "pq"}, "peak_nits": 600},
+    ],
+)
 def test_the_kernels_give_the_scores_of_the_panel_model(changes):
     panel = small(**changes)
     images, evaluator = torch.cat([hard_images(panel), screen(panel)]), Evaluator(panel)

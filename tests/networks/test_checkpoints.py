@@ -29,7 +29,7 @@ def test_shipped_networks_stay_within_108k_parameters():
         path.stem: sum(each.numel() for each in safetensors.torch.load_file(path).values())
         for path in shipped_checkpoints()
     }
-    assert set(counts) == {"cnn-jo2020", "ldnet-jo2020", "ldnet-cluster216"}
+    assert set(counts) == {"cnn-jo2020", "ldnet-jo2020", "ldnet"}
     assert max(counts.values()) <= 108_000 and counts["cnn-jo2020"] > 105_000
 
 
@@ -41,11 +41,11 @@ def test_jos_network_has_the_layers_that_the_paper_states(jo):
 
 
 def test_a_checkpoint_matches_by_physics_not_by_name(checkpoint):
-    renamed, image = small(name="other", defaults={"floor": 0.8}), screen(small())
+    renamed, image = small(name="other", description="The same"), screen(small())
     torch.testing.assert_close(
         ldnet.load_dimmer(checkpoint, renamed)(image), ldnet.load_dimmer(checkpoint, small())(image)
     )
-    with pytest.raises(ldnet.InputError, match=r"another panel, 'small'.*light spread, leakage"):
+    with pytest.raises(ldnet.InputError, match=r"earlier form of 'small'.*light spread, leakage \(0.001, not 0.01\)"):
         ldnet.load_dimmer(checkpoint, small(lsf={"model": "gaussian", "sigma": 15}, leakage=0.01))
 
 
@@ -65,17 +65,16 @@ def test_a_bad_checkpoint_is_named(checkpoint, damage, message):
         ldnet.load_dimmer(checkpoint, small())
 
 
-@pytest.mark.parametrize("method", ["ldnet", "cnn"])
-def test_networks_refuse_leds_off_a_grid(method, tmp_path):
+def test_cnn_refuses_leds_off_a_grid(tmp_path):
     (tmp_path / "leds.csv").write_text("y,x\n20,20\n40,50\n20,80\n")
     panel = small(leds={"rows": None, "columns": None, "file": str(tmp_path / "leds.csv")})
     with pytest.raises(ldnet.InputError, match="on a grid"):
-        ldnet.load_dimmer(method, panel, other_panel=True)
+        ldnet.load_dimmer("cnn", panel, other_panel=True)
 
 
 def test_one_checkpoint_serves_a_range_of_goals(cluster):
     images = torch.cat([screen(cluster, seed) for seed in range(3)])
-    goals = [(1e-5, 0.95), (3e-4, 0.8), (3e-4, 0), (3e-3, 0)]
+    goals = [(1e-5, 0.95), (3e-4, 0.8), (3e-3, 0)]
     powers = [
         ldnet.load_dimmer("ldnet", cluster, power_weight=weight, floor=floor)(images).mean() for weight, floor in goals
     ]

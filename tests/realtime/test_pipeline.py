@@ -87,8 +87,9 @@ def test_the_floor_overrides_the_filter():
     assert 0.9 * 0.4 <= play([51, 102], temporal=True, floor=0.9)[1] <= 0.4
 
 
-def test_instant_rise_smooths_only_the_fall():
-    assert play([51, 102, 51], temporal=True, instant_rise=True) == pytest.approx([0.2, 0.4, 0.335])
+def test_instant_rise_halves_a_large_excess_and_smooths_a_small_one():
+    assert play([51, 102, 51], temporal=True, instant_rise=True) == pytest.approx([0.2, 0.4, 0.3])
+    assert play([204, 199], temporal=True, instant_rise=True) == pytest.approx([0.8, 0.8 - (0.125 + 5 / 255) * 5 / 255])
 
 
 def test_lag_shows_each_frame_with_the_duties_of_the_one_before():

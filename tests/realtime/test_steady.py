@@ -1,0 +1,91 @@
+"""What a viewer sees of video on cluster216, in 8-bit codes. The scenes are measured here, without ldnet's meters."""
+
+import numpy as np
+import pytest
+import torch
+from PIL import Image, ImageDraw, ImageFont
+
+import ldnet
+from ldnet.content.hmi import hmi_screen
+
+
+def grey(code):
+    return np.full((720, 1920, 3), code, np.uint8)
+
+
+def patch(frame, top, left, size, colour):
+    frame = frame.copy()
+    frame[top : top + size, left : left + size] = colour
+    return frame
+
+
+def text(frame, place, words, size):
+    picture = Image.fromarray(frame)
+    ImageDraw.Draw(picture).text(place, words, "white", ImageFont.load_default(size))
+    return np.array(picture)
+
+
+def stars(ground, code):
+    frame = grey(ground)
+    for top, left in np.random.default_rng(code).integers((480, 300), (700, 1600), (60, 2)):
+        frame[top : top + 3, left : left + 3] = code
+    return frame
+
+
+@pytest.fixture(scope="module", params=["ldnet", "ssc"])
+def backlights(request, cluster):
+    dimmer = ldnet.load_dimmer(request.param, cluster, floor=0.8, temporal=True, instant_rise=True)
+    pipeline = ldnet.Pipeline(cluster, dimmer, compiled=False)
+
+    def play(frames):
+        pipeline.reset()
+        for frame in frames:
+            light = cluster.backlight(torch.from_numpy(pipeline.process(frame)[0])[None])[0, 0].numpy()
+            codes = np.maximum(np.maximum(frame[..., 0], frame[..., 1]), frame[..., 2])
+            assert (light >= 0.8 * ((np.arange(256, dtype=np.float32) / 255) ** 2.2)[codes]).all()
+            yield light
+
+    return play
+
+
+SCENES = {
+    "dim stars": lambda: stars(20, 62),
+    "grey stars": lambda: stars(0, 150),
+    "clock": lambda: text(grey(12), (860, 80), "12:45", 40),
+    "clock on black": lambda: text(grey(0), (850, 90), "12:45", 40),
+    "cluster": lambda: hmi_screen(8, 720, 1920, layout="cluster", theme="night"),
+}
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_unchanged_pixels_stay_when_a_subtitle_and_a_lamp_come_and_go(backlights, scene):
+    before = SCENES[scene]()
+    after = patch(text(before, (560, 610), "We should turn back before dark", 56), 80, 780, 48, (0, 255, 60))
+    kept = (before == after).all(2) & (before.max(2) >= 16)
+    codes = before.max(2)[kept]
+    shown = [np.minimum(codes, 255 * light[kept] ** (1 / 2.2)) for light in backlights([before, after, after] * 2)]
+    assert np.ptp(shown, axis=0).max() <= 5
+
+
+@pytest.mark.parametrize("code", [20, 65, 230])
+def test_a_mark_that_wavers_by_one_code_moves_by_at_most_two(backlights, code):
+    lights = backlights(patch(grey(0), 200, 600, 4, code + n % 2) for n in range(4))
+    assert np.ptp([min(code + n % 2, 255 * light[201, 601] ** (1 / 2.2)) for n, light in enumerate(lights)]) <= 2
+
+
+@pytest.mark.parametrize("ground", [0, 30])
+@pytest.mark.parametrize("kind", ["pointer", "scroll"])
+def test_what_moves_keeps_its_light(backlights, kind, ground):
+    frames = [
+        patch(grey(ground), 340, 500 + 9 * n, 14, 255)
+        if kind == "pointer"
+        else text(grey(ground), (700, 560 - 12 * n), "Next exit 800 m", 48)
+        for n in range(9)
+    ]
+    levels = [light[frame[..., 0] == 255].mean() for frame, light in zip(frames, backlights(frames), strict=True)]
+    assert max(levels) <= 1.05 * min(levels)
+
+
+def test_the_glow_is_gone_six_frames_after_a_cut_to_black(backlights):
+    *_, seventh = backlights([patch(grey(0), 200, 300, 300, 255)] + [grey(0)] * 7)
+    assert 255 * (0.001 * seventh.max()) ** (1 / 2.2) <= 2
