@@ -17,7 +17,7 @@ from torch.nn import functional
 from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import patch_corners
 from ldnet.display.panel import Panel, has_values
-from ldnet.display.precision import full_precision
+from ldnet.display.precision import finite, full_precision
 
 STEADY_FLOOR = 0.96
 """A pixel with this share of its light can gain 4% at most, or 5 codes, when something bright appears beside it."""
@@ -138,7 +138,7 @@ class Guard(BufferModule):
         return self._closed(leds, targets - MARGIN / 2, light, ceiling, self.light(ceiling))
 
     def _closed(self, leds: Tensor, targets: Tensor, light: Tensor, ceiling: Tensor, most: Tensor) -> Tensor:
-        share = ((targets - light).relu() / (most - light).clamp_min(MARGIN / 4)).amax((1, 2))[:, None]
+        share = finite((targets - light).relu() / (most - light).clamp_min(MARGIN / 4)).amax((1, 2))[:, None]
         return self.driver.limit(leds + share.clamp_max(1) * (ceiling - leds))
 
     def _raised(self, leds: Tensor, lack: Tensor, pace: float, ceiling: Tensor) -> Tensor:
@@ -149,5 +149,11 @@ class Guard(BufferModule):
         pull = self.sketch.adjoint(weight).clamp_min(1e-9)
         shape = pull * pull.sqrt() * ((ceiling - leds) * 50).clamp(0, 1)
         gain = self.sketch(shape * self.driver.boost).clamp_min(1e-9)
-        rise = pace * worst[:, 0] * shape * self.sketch.adjoint(weight * lack / gain).relu() / pull
-        return self.driver.coupled(torch.minimum(leds + rise, ceiling))
+        rise = (
+            pace
+            * worst[:, 0]
+            * shape
+            * self.sketch.adjoint(torch.where(gain > 0, weight * lack / gain, 0)).relu()
+            / pull
+        )
+        return self.driver.coupled(torch.minimum(leds + finite(rise), ceiling))

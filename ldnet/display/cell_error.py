@@ -74,5 +74,5 @@ class CellError(BufferModule):
         rate = (knot / (self.exponent * backlight)).detach()
         bend = c + 3 * t * d
         return ErrorTerms(
-            a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate, bend.detach().relu() * 2 * rate**2
+            a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate, bend.detach().relu() * 2 * rate * rate
         )

@@ -1,4 +1,4 @@
-"""Keeping the physics in full precision while a network runs under autocast."""
+"""Keeping the physics in full precision under autocast, and finite where a whole graph runs in float16."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -6,10 +6,21 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 import torch
+from torch import Tensor
 
 P = ParamSpec("P")
 R = TypeVar("R")
 _DEVICES = "cpu", "cuda", "mps", "xpu"
+
+
+HALF_LIMIT = 3e4
+"""About half of the largest float16."""
+
+
+def finite(values: Tensor) -> Tensor:
+    """Within ±`HALF_LIMIT`, and 0 for NaN. In float16 a ratio of tiny numbers is 0/0, and a steep slope overflows."""
+    values = values.clamp(-HALF_LIMIT, HALF_LIMIT)
+    return torch.where(values >= -HALF_LIMIT, values, 0)
 
 
 @contextmanager

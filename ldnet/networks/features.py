@@ -16,6 +16,7 @@ from ldnet.display.cell_error import CellError
 from ldnet.display.condenser import cell_centres, patch_corners
 from ldnet.display.grids import BlockMax, Points, block_members, centres
 from ldnet.display.panel import Panel
+from ldnet.display.precision import finite
 from ldnet.display.spread import Spread
 from ldnet.losses.goal import Goal
 from ldnet.networks.lattice import Lattice
@@ -70,9 +71,9 @@ class Features(BufferModule):
         scale = (light.relu() + 1e-4).sqrt()
         gradient, tension = gradient + price, tension.relu() + (price + 0.01 * objective)
         stiffness = bend.relu() * self.boost + 1.5 * tension / scale
-        step = -gradient / stiffness
+        step = finite(-gradient / stiffness)
         relative = torch.cat([gradient, self.cells.mean(slope) + price, price.expand_as(step)], 1) / tension
-        strengths = (torch.cat([tension, stiffness], 1) / objective).log()
+        strengths = torch.cat([tension, stiffness], 1).log() - objective.log()
         features = torch.cat([relative, gradient / objective, strengths, step, step / scale, scale], 1)
         return FeatureSet(features, torch.cat([step, 0.25 * scale], 1))
 

@@ -16,7 +16,7 @@ from torch.nn import functional
 from ldnet.base.schema import Section
 from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel
-from ldnet.display.precision import without_autocast
+from ldnet.display.precision import finite, without_autocast
 from ldnet.losses.goal import Goal
 from ldnet.networks.features import (
     CONTENT_FEATURES,
@@ -75,22 +75,22 @@ class UnrolledNetwork(BufferModule):
             all_on = self.features.error.all_on(splines)[:, None, None, None]
             price = goal.price(all_on / 2)
             asked = functional.softsign(self._of_floor(targets, still).features * self.gains[: len(FLOOR_GAINS)])
-        prices = [(1 + price * 1e5).log() / 4 + still, (price * 300).clamp_max(2) + still]
+        prices = [(1 + (price * 1e3) * 100).log() / 4 + still, (price * 300).clamp_max(2) + still]
         memory = self.guess[0](_laid_out([content, asked, *prices, still + 1]))  # the ones show where the panel ends
         early, late = self.of_panel(self.features.of_panel).chunk(2, 1) if self.of_panel else (None, None)
         for layer in list(self.guess)[1:]:
             memory, early = layer(memory if early is None else memory + early), None
         memory, lattice = memory if late is None else memory + late, self.features.lattice
         lower, upper = lattice.maps(self.driver.lower), lattice.maps(self.driver.upper)
-        leds, change = lower + (upper - lower) * self.first(memory).float().sigmoid(), still
+        leds, change = lower + (upper - lower) * self.first(memory).to(still.dtype).sigmoid(), still
 
         for step in self.steps:
             with without_autocast():
                 floor, error = self._of_floor(targets, leds), self.features.of_error(splines, leds, goal, all_on)
             features = _laid_out([floor.features, error.features, leds, leds - 1, change])
-            memory, weights = step(memory, functional.softsign(features * self.gains))
+            memory, weights = step(memory, functional.softsign(finite(features * self.gains)))
             moves = torch.cat([floor.moves, error.moves, change], 1)
-            moved = _clamp(leds + (weights * moves).sum(1, keepdim=True), lower, upper)
+            moved = _clamp(leds + (weights.to(moves.dtype) * moves).sum(1, keepdim=True), lower, upper)
             leds, change = lattice.maps(self.driver.coupled(lattice.leds(moved)))[:, None], moved - leds
         return lattice.leds(leds)
 
@@ -112,7 +112,7 @@ class _Step(nn.Module):
     def forward(self, memory: Tensor, features: Tensor) -> tuple[Tensor, Tensor]:
         memory = memory + self.read(features)
         memory = memory + self.think(memory)
-        return memory, self.act(memory).float()
+        return memory, self.act(memory)
 
 
 def _head(width: int, outputs: int) -> nn.Conv2d:

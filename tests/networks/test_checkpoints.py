@@ -1,9 +1,10 @@
+import copy
 import json
 
 import pytest
 import safetensors.torch
 import torch
-from support import screen, small
+from support import hard_images, screen, small
 
 import ldnet
 from ldnet.networks.checkpoints import build_network, save_network
@@ -79,3 +80,12 @@ def test_one_checkpoint_serves_a_range_of_goals(cluster):
         ldnet.load_dimmer("ldnet", cluster, power_weight=weight, floor=floor)(images).mean() for weight, floor in goals
     ]
     assert (torch.stack(powers).diff() < -0.01).all()
+
+
+@pytest.mark.parametrize("goal", [{}, {"power_weight": 0}])
+def test_ldnet_stays_finite_and_close_in_float16(cluster, goal):
+    dimmer, images = ldnet.load_dimmer("ldnet", cluster, **goal), torch.cat([screen(cluster), hard_images(cluster)])
+    inputs = dimmer.condense(images), dimmer.limits.targets(images)
+    halved = copy.deepcopy(dimmer).half().core(*(each.half() for each in inputs))
+    assert halved.dtype == torch.float16 and halved.isfinite().all()
+    assert (halved - dimmer.core(*inputs)).abs().mean(1).max() < 0.05
