@@ -1,46 +1,62 @@
-"""`ldnet calibrate`: the panel file, its figures and the report."""
+"""`ldnet calibrate`: the plan of shots, or else the panel file with its figures and its report."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal, overload
 
 from ldnet.base.configs import job_settings, own_settings, path_list
+from ldnet.base.errors import InputError, warn_of_input
 from ldnet.base.files import PathLike, write_json
 from ldnet.base.output_folders import RESULTS_VERSION, output_folder
 from ldnet.base.progress import note
-from ldnet.base.schema import parse
-from ldnet.calibration.analysis import Analysis, CalibrationSettings, analyse
-from ldnet.calibration.panel_file import FILES, base_files, chosen_lsf, model_keys, write_panel
+from ldnet.base.yaml_files import write_yaml
+from ldnet.calibration.accuracy import TRIAL_WIDTH, Trials, expected_error, proposed_tolerance
+from ldnet.calibration.analysis import Analysis, analyse
+from ldnet.calibration.figures import light_figures
+from ldnet.calibration.outline import Area
+from ldnet.calibration.panel_file import FILES, Draft, with_light
+from ldnet.calibration.plan import make_plan, spacing, write_plan
 from ldnet.calibration.report import write_report
-from ldnet.calibration.sources import find_sources
+from ldnet.calibration.response import with_ramp
+from ldnet.calibration.settings import CalibrationSettings
+from ldnet.calibration.sources import Sources, find_sources
+from ldnet.display.layout import Layout
 from ldnet.display.panel import Panel
 from ldnet.display.spec import PanelSpec
-from ldnet.panels.build import load_panel, nominal_layout
-from ldnet.panels.files import merged, read_spec
-from ldnet.panels.lsf_fit import Fit
+from ldnet.panels.build import load_panel
+from ldnet.panels.files import changed_spec, read_spec
+from ldnet.panels.geometry import active_area, nominal_layout
+from ldnet.panels.typed import in_sections
 
 PRODUCTS = "panel.yaml", FILES, "calibration.json", "report.html"
 
+_UNKNOWN_LIGHT: dict[str, Any] = {
+    "lsf": {"model": "gaussian", "sigma": 1},
+    "believed_lsf": None,
+    "leds": {"jitter_per_pitch": None, "gains": None},
+}
+_LARGE_ERROR = 0.02
 
+Paths = PathLike | Iterable[PathLike]
+
+
+@overload
+def calibrate(paths: Paths = (), panel: Panel | PathLike = ..., *, plan: Literal[True], **settings: Any) -> Path: ...
+@overload
+def calibrate(paths: Paths, panel: Panel | PathLike = ..., **settings: Any) -> Panel: ...
 def calibrate(
-    paths: PathLike | Iterable[PathLike],
-    panel: Panel | PathLike = "cluster216",
-    *,
-    out: PathLike | None = None,
-    **settings: Any,
-) -> Panel:
-    """Turn luminance measurements into a panel file, `panel.yaml`, with `calibration.json` and a report beside it.
+    paths: Paths = (), panel: Panel | PathLike = "cluster216", *, out: PathLike | None = None, **settings: Any
+) -> Panel | Path:
+    """Turn a camera's shots into a panel file, `panel.yaml`, with `calibration.json` and a report beside it.
 
     Args:
-        paths: Luminance maps, or folders of them. docs/calibration.md says what to measure.
+        paths: Luminance maps and a grey ramp, or folders of them. docs/calibration.md says what to measure.
         panel: The panel that was measured, as a preset, a file or a built one. Its LSF is replaced.
         out: The folder. None makes a new one in `runs/`.
         **settings: Those of `ldnet calibrate --help`, such as `lsf="schmidt"`.
 
     Returns:
-        The measured panel. Its `folder` is `out`.
+        The measured panel, whose `folder` is `out`. With `plan=True`, the path of the table of shots to take.
 
     Example:
         >>> import ldnet, numpy
@@ -51,74 +67,90 @@ def calibrate(
         50
     """
     values = job_settings("calibrate", settings, also=["panel_changes"])
-    own, inputs = own_settings(CalibrationSettings, values), path_list(paths)
-    base, folder = read_base(panel, values.get("panel_changes", {}))
+    own, inputs, changes = own_settings(CalibrationSettings, values), path_list(paths), values.get("panel_changes", {})
+    base, folder = read_base(panel, changes)
     record = {"panel": base.name if isinstance(panel, Panel) else str(panel), "paths": inputs, "out": out and str(out)}
+    layout = nominal_layout(base, folder)
+    area = Area(layout, active_area(base, folder))
+    if own.plan:
+        if inputs:
+            raise InputError(f"plan=true writes the shots to take, and reads none. Leave out {inputs[0]}, or plan=.")
+        with output_folder("calibrate", values | record, ["plan.csv"]) as destination:
+            return _plan(base, layout, area, own.shots, destination / "plan.csv")
+    sources = _sources(inputs, own, base, folder)
+    draft = Draft.of(*((base, folder) if sources.maps else read_base(panel, changes, with_light=True)))
     with output_folder("calibrate", values | record, PRODUCTS) as destination:
-        return _calibrate(inputs, base, folder, own, destination)
+        figures: dict[str, Any] = {"version": RESULTS_VERSION, "panel": base.name}
+        if sources.ramp:
+            draft, figures["ramp"] = with_ramp(draft, sources.ramp)
+        analysis = analyse(sources, base, layout, area, own) if sources.maps else None
+        if analysis:
+            draft, found = _with_analysis(draft, base, analysis, own.lsf)
+            figures |= found
+        else:
+            draft.built()  # a panel that cannot be built fails before anything is written
+        shots = [f"{len(sources.maps)} luminance map(s)"] * bool(sources.maps) + ["a grey ramp"] * bool(sources.ramp)
+        draft = draft.changed(
+            {"name": f"{base.name}-calibrated", "source": f"ldnet calibrate, from {' and '.join(shots)}"}
+        )
+        write_report(analysis, figures, destination / "report.html")
+        write_json(destination / "calibration.json", figures)
+        draft.write_files(destination)
+        write_yaml(destination / "panel.yaml", draft.values)
+    for line in (*figures.get("corrections", ()), *figures.get("warnings", ())):
+        warn_of_input(line)
+    return load_panel(destination / "panel.yaml")
 
 
-def read_base(panel: Panel | PathLike, changes: Mapping[str, Any]) -> tuple[PanelSpec, Path]:
-    """The panel that was measured, and its folder. Its LSF is about to be replaced, so it may lack one."""
-    unknown = {"lsf": {"model": "gaussian", "sigma": 1}, "believed_lsf": None}
+def read_base(
+    panel: Panel | PathLike, changes: Mapping[str, Any], *, with_light: bool = False
+) -> tuple[PanelSpec, Path]:
+    """The panel that was measured, and its folder. If its LSF is about to be replaced, it may lack one."""
+    if not with_light:
+        leds = in_sections(changes).get("leds")
+        changes = {**changes, **_UNKNOWN_LIGHT, "leds": {**(leds or {}), **_UNKNOWN_LIGHT["leds"]}}
     if isinstance(panel, Panel):
-        spec, folder = parse(PanelSpec, merged(panel.spec.as_dict(), {**changes, **unknown}), panel.name), panel.folder
+        return changed_spec(panel.spec.as_dict(), changes, panel.name), panel.folder
+    spec, file = read_spec(panel, changes)
+    return spec, file.parent
+
+
+def _sources(paths: Sequence[str], settings: CalibrationSettings, base: PanelSpec, folder: Path) -> Sources:
+    return find_sources(
+        paths, settings, [file for file in Draft.of(base, folder).files.values() if isinstance(file, Path)]
+    )
+
+
+def _plan(base: PanelSpec, layout: Layout, area: Area, shots: int, path: Path) -> Path:
+    plan = make_plan(base, layout, area, shots)
+    write_plan(plan, path)
+    apart = spacing(plan, layout)
+    note(f"{len(plan)} shots" + (f", whose LEDs lie at least {apart:.1f} pitches apart." if apart else "."))
+    return path
+
+
+def _with_analysis(draft: Draft, base: PanelSpec, analysis: Analysis, lsf: str) -> tuple[Draft, dict[str, Any]]:
+    """The draft with the measured light and a tolerance, and the figures of both."""
+    assumed = [key for key in draft.values.get("assumed", []) if key.partition(".")[0] != "lsf"]
+    draft, panel = with_light(draft.changed({"tolerance": None, "assumed": assumed}), analysis, lsf)
+    if analysis.backlight:
+        written = Trials(analysis.backlight).deviation(panel.spread, between_samples=True).rms
     else:
-        spec, file = read_spec(panel, {**changes, **unknown})
-        folder = file.parent
-    return spec.model_copy(update={"leds": spec.leds.model_copy(update={"jitter_per_pitch": 0.0})}), folder
-
-
-def _calibrate(paths: Sequence[str], base: PanelSpec, folder: Path, settings: CalibrationSettings, out: Path) -> Panel:
-    sources = find_sources(paths, settings.dark, settings.white, base_files(base, folder).values())
-    analysis = analyse(sources, nominal_layout(base, folder), settings, edge_lit=bool(base.leds.edge))
-    lsf, best = chosen_lsf(analysis, settings.lsf), analysis.best
-    figures = {
-        "version": RESULTS_VERSION,
-        "panel": base.name,
-        "coverage": analysis.coverage,
-        "lsf": lsf,
-        "best_model": best.spec.model,
-        "fwhm_px": best.fwhm,
-        "fwhm_per_pitch": best.fwhm / analysis.layout.pitch[1],
-        "crop": list(analysis.crop),
-        "offset": best.offset,
-        "noise": analysis.noise,
-        "misfit": analysis.misfit,
-        "fits": {name: _fit_figures(analysis, fit) for name, fit in analysis.fits.items()},
-        "leds": [_led_figures(analysis, index) for index in np.argsort(analysis.leds).tolist()],
-        "warnings": analysis.warnings,
-    }
-    write_json(out / "calibration.json", figures)
-    write_report(analysis, figures, out / "report.html")
-    write_panel(analysis, lsf, base, folder, out)
-    for warning in analysis.warnings:
-        note(warning)
-    return load_panel(out / "panel.yaml")  # a panel that cannot be built fails here, not at its first use
-
-
-def _fit_figures(analysis: Analysis, fit: Fit) -> dict[str, Any]:
-    spot = analysis.spots[analysis.central]
-    model = fit.of(spot)
-    return {
-        "lsf": model_keys(fit),
-        "fwhm_px": fit.fwhm,
-        "fwhm_down_px": fit.fwhm * fit.spec.aspect,
-        "rms_error": fit.error,
-        "max_error": float(np.abs(spot.values - fit.offset - model).max() / analysis.peaks[analysis.central]),
-        "light_share": float(model.sum() / (spot.values - analysis.best.offset).sum()),
-    }
-
-
-def _led_figures(analysis: Analysis, index: int) -> dict[str, Any]:
-    spot, led = analysis.spots[index], analysis.leds[index]
-    return {
-        "led": led,
-        "file": analysis.sources.maps[index].name,
-        "y": float(spot.centre[0]),
-        "x": float(spot.centre[1]),
-        "shift_px": float(np.linalg.norm(spot.centre - analysis.layout.positions[led])),
-        "fwhm_px": spot.width,
-        "gain": float(analysis.peaks[index] / np.median(analysis.peaks)),
-        "rms_error": float(analysis.errors[index, 0]),
+        written = (analysis.noise if panel.spec.lsf.model == "kernel" else analysis.misfit) / 2
+    error = expected_error(analysis, written)
+    ends = draft.changed({"tolerance": {"lsf_width": TRIAL_WIDTH}}).built().tolerance_spreads
+    proposed = proposed_tolerance(analysis, [panel.spread, *ends], error)
+    tolerance = {key: max(value, getattr(base.tolerance, key)) for key, value in proposed.items()}
+    draft = draft.changed({"tolerance": tolerance})
+    if tolerance["lsf_width"] > TRIAL_WIDTH:
+        draft.built()
+    warnings = analysis.remarks.warnings + ["The error to expect is large."] * (error > _LARGE_ERROR)
+    return draft, {
+        "verdict": "doubtful" if warnings else "good",
+        "expected_error": error,
+        "tolerance": tolerance,
+        "lsf": "measured" if panel.spec.lsf.model in ("kernel", "nine", "maps") else panel.spec.lsf.model,
+        **light_figures(analysis),
+        "corrections": analysis.remarks.corrections,
+        "warnings": warnings,
     }

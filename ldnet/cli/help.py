@@ -37,11 +37,12 @@ COMMANDS = {
         ("panel=cluster216 out=runs/deploy", "screens method=ssc simulate=true", "pq_tables=true pq.peak_nits=1000"),
     ),
     "calibrate": Command(
-        "Turn luminance measurements into a panel file",
-        "PATH ...",
+        "Plan a camera's shots, and turn them into a panel file",
+        "[PATH ...]",
         (
-            "maps panel=my_panel.yaml out=runs/measured",
-            "maps dark=off.tif crop=[40,62,760,1982] lsf=schmidt",
+            "plan=true panel=my_panel.yaml out=shots",
+            "shots panel=my_panel.yaml out=runs/measured",
+            "shots dark=off.tif ramp=photometer.txt lsf=schmidt",
             "led_psf.mat panel=datasets/sim2/panel.yaml",
         ),
     ),

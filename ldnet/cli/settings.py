@@ -21,7 +21,7 @@ from ldnet.panels.files import merged
 
 _SETTING = re.compile(r"\+{0,2}([A-Za-z_][\w.]*)=(.*)", re.DOTALL)
 _TEXT_KEYS = {"out", "panel", "method", "mask", "checkpoint", "init", "screens", "cache", "dark", "white", "variable"}
-_TEXT_KEYS |= {"file", "leakage_file", "name"}
+_TEXT_KEYS |= {"file", "leakage_file", "name", "ramp", "active_area"}
 _OPEN_SECTIONS = {"trainer", "hardware", "pq"}
 
 

@@ -25,7 +25,7 @@ def read_raw(file: Path) -> tuple[np.ndarray, np.ndarray]:
     with decoding(file), file.open("rb") as stream, rawpy.imread(stream) as raw:
         check_size(file, raw.sizes.height // 2, raw.sizes.width // 2)
         samples, white, orientation = raw.raw_image_visible, raw.white_level, _ORIENTATIONS.get(raw.sizes.flip, 1)
-        if samples.ndim == 3:
+        if raw.raw_pattern is None or samples.ndim == 3:
             tiles = samples[:, None, :, None, : raw.num_colors].copy()
         else:
             side = len(raw.raw_pattern)

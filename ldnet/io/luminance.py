@@ -14,6 +14,7 @@ from ldnet.io._formats.raster import decoding, upright
 from ldnet.io._grids import parse_grid
 from ldnet.io._matlab import read_matrix
 from ldnet.io._sheets import read_sheet
+from ldnet.io.camera_raw import RAW_SUFFIXES, read_raw
 from ldnet.io.colour import BT709, rgb_to_xyz
 
 _HEAD_BYTES = 2**16
@@ -33,7 +34,7 @@ def read_luminance(path: PathLike, variable: str | None = None) -> np.ndarray:
     """Read a luminance map as float64 (H, W): in cd/m² if a table names its unit, otherwise as stored.
 
     Args:
-        path: Delimited text, xlsx, TIFF, PNG, PGM, EXR, NPY, MAT or an LMK file.
+        path: Delimited text, xlsx, TIFF, PNG, PGM, EXR, NPY, MAT, an LMK file or camera RAW.
         variable: Picks one of several MAT variables or worksheets.
 
     Example:
@@ -48,6 +49,9 @@ def read_luminance(path: PathLike, variable: str | None = None) -> np.ndarray:
 def read_measurement(path: PathLike, variable: str | None = None) -> Measurement:
     """Like `read_luminance`, with the level at which the file's format saturates."""
     file = existing_file(path)
+    if file.suffix.lower() in RAW_SUFFIXES:
+        values, clipped = read_raw(file)
+        return Measurement(values, 1, clipped)
     with file.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
     if lossless_format(file):

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ldnet.base.errors import InputError
+from ldnet.base.errors import InputError, warn_of_input
 from ldnet.base.limits import MAX_LEDS
-from ldnet.base.progress import note
 from ldnet.display.grids import centres
 from ldnet.display.layout import Layout
 from ldnet.display.spec import PanelSpec
@@ -90,7 +89,7 @@ def _in_pixels(found: Positions, spec: PanelSpec, file: Path) -> tuple[np.ndarra
     if upwards and not below_zero:
         positions[:, 0] += size[0]
     if found.from_layout_tool and (np.abs(positions - centred) > size / math.sqrt(len(positions)) / 4).any():
-        note(f"{file}: its origin is no corner of the panel, so the LEDs are centred on it. 'leds.origin' places them.")
+        warn_of_input(f"{file}: its origin is no corner of the panel, so the LEDs are centred. Or give 'leds.origin'.")
         return centred, upwards
     return positions, upwards
 

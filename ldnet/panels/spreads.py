@@ -1,6 +1,7 @@
 """The spreads that a panel file describes: the true one, the believed one, and those at the ends of its tolerance."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from ldnet.display.grids import Points, brackets, centres
 from ldnet.display.layout import Layout
 from ldnet.display.spec import LsfSpec, PanelSpec
 from ldnet.display.spread import UNLIT, Spread
-from ldnet.io.luminance import read_luminance
+from ldnet.io.luminance import Measurement, read_measurement
 from ldnet.panels.files import beside, expand
 
 
@@ -82,9 +83,12 @@ def _kernel(light: LsfSpec, spec: PanelSpec, layout: Layout, folder: Path) -> ls
     pixels = 1 / (spec.pixel_pitch_mm or 1) if light.unit == "mm" else 1.0
     unit = layout.pitch if light.unit == "pitch" else (pixels, pixels)
     if light.file:
-        values = _light_map(beside(folder, light.file), light.variable)
+        found = _light_map(beside(folder, light.file), light.variable)
+        values, step = found.values, (light.step * unit[0], light.step * unit[1])
+        if found.step_mm and spec.pixel_pitch_mm and (light.step, light.unit) == (1, "px"):
+            step = found.step_mm[0] / spec.pixel_pitch_mm, found.step_mm[1] / spec.pixel_pitch_mm
         centre = light.centre or ((values.shape[0] - 1) / 2, (values.shape[1] - 1) / 2)
-        return lsf.measured(values, centre, (light.step * unit[0], light.step * unit[1]))
+        return lsf.measured(values, centre, step)
     if light.model != "light_guide":
         return lsf.radial(light, unit)
     assert light.sigma and light.decay
@@ -109,16 +113,16 @@ def _maps(light: LsfSpec, spec: PanelSpec, layout: Layout, folder: Path, width: 
         if light.model == "maps" and not layout.present[led]:
             yield np.zeros((1, 1)), (np.zeros(1), np.zeros(1))
             continue
-        values = _light_map(file_of[led], light.variable)
+        values = _light_map(file_of[led], light.variable).values
         found = values, (centres(spec.height_px, values.shape[0]), centres(spec.width_px, values.shape[1]))
         yield found if width == 1 else optics.widened(found, layout.positions[led], width)
 
 
-def _light_map(file: Path, variable: str | None) -> np.ndarray:
-    values = read_luminance(file, variable).astype(float).clip(0, None)
-    if not values.any():
+def _light_map(file: Path, variable: str | None) -> Measurement:
+    found = read_measurement(file, variable)
+    if not found.values.max() > 0:
         raise InputError(f"{file}: is dark everywhere.")
-    return values
+    return replace(found, values=found.values.clip(0, None))
 
 
 def _check_lit(spread: Spread, visible: np.ndarray | None, cause: str) -> None:

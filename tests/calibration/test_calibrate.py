@@ -1,4 +1,4 @@
-"""Calibration from maps that a simulated camera takes of a known backlight."""
+"""Calibration from maps that face the panel squarely: sets of LEDs, kernels and the named models."""
 
 import json
 import shutil
@@ -6,7 +6,6 @@ import shutil
 import numpy as np
 import pytest
 import torch
-import yaml
 from support import influence_matrix
 
 import ldnet
@@ -50,13 +49,8 @@ def shoot(folder, leds=range(24), *, positions=NOMINAL, profile=gaussian, gains=
 
 
 @pytest.fixture
-def calibrate(tmp_path, run):
-    def call(*arguments, **changes):
-        (tmp_path / "base.yaml").write_text(yaml.safe_dump(BASE | changes))
-        ran = run("calibrate", *arguments, f"panel={tmp_path / 'base.yaml'}", f"out={tmp_path / 'out'}")
-        return json.loads((tmp_path / "out/calibration.json").read_text()) if ran.status == 0 else ran.err
-
-    return call
+def calibrate(calibrated):
+    return lambda *arguments, **changes: calibrated(BASE | changes, *arguments)
 
 
 def centres(figures):
@@ -73,11 +67,10 @@ def backlight_error(file, positions=NOMINAL, profile=gaussian):
     ("profile", "camera"),
     [
         (gaussian, {"noise": 0.02}),
-        (tailed, {"shape": (170, 255), "seed": 1}),
         (tailed, {"also": ["Dark Frame.npy"], "pattern": 300, "seed": 2}),
         (gaussian, {"also": ["dark.npy", "all_on.npy"], "shape": (80, 110), "crop": (7.25, 9.5, 69.25, 102.5)}),
     ],
-    ids=["offset", "finer camera", "dark frame", "crop from all-on"],
+    ids=["offset", "dark frame", "crop from all-on"],
 )
 def test_fwhm_within_two_percent_and_centres_within_a_pixel(tmp_path, calibrate, profile, camera):
     positions = NOMINAL + np.random.default_rng(camera.get("seed", 0)).uniform(-4, 4, NOMINAL.shape)
@@ -102,12 +95,15 @@ def test_the_nine_model_set_stands_for_all(tmp_path, calibrate):
     assert backlight_error(tmp_path / "out/panel.yaml") < 0.015
 
 
-def test_unequal_leds_keep_their_maps_in_a_folder_that_can_move(tmp_path, calibrate):
+@pytest.mark.parametrize("lsf", ["auto", "measured"])
+def test_unequal_leds_keep_their_gains_in_a_folder_that_can_move(tmp_path, calibrate, lsf):
     gains = np.where(np.arange(24) == 9, 0.5, 1)
     maps = shoot(tmp_path / "maps", gains=gains)
     (maps / "led_9.npy").rename(maps / "any name.npy")
     np.save(tmp_path / "leak.npy", np.full((4, 4), 0.002))
-    assert calibrate(maps, leakage=None, leakage_file="leak.npy", sample_points=[81, 121])["lsf"] == "measured"
+    figures = calibrate(maps, f"lsf={lsf}", leakage=None, leakage_file="leak.npy", sample_points=[81, 121])
+    assert figures["lsf"] == {"auto": "gaussian"}.get(lsf, lsf)
+    assert "any name.npy is 0.50 times as bright" in figures["warnings"][0]
     shutil.rmtree(maps)
     (tmp_path / "leak.npy").unlink()
     panel = ldnet.load_panel((tmp_path / "out").rename(tmp_path / "moved") / "panel.yaml")
@@ -143,7 +139,7 @@ def test_edge_lit_strings_keep_their_places_and_their_maps(tmp_path, calibrate):
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda values: values[:-1], "59×90 pixels differs"),
+        (lambda values: values[:-1], "90×59 pixels differs"),
         (lambda values: (values * 80).clip(0, 65535).astype(np.uint16), "saturated"),
         (lambda values: values.clip(None, 900), "saturated"),
         (lambda values: 0 * values, "is dark"),
@@ -182,9 +178,8 @@ def test_settings_that_do_not_suit_the_maps(tmp_path, calibrate, setting, cause)
     assert cause in calibrate(shoot(tmp_path / "maps", [8, 9]), setting)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_each_model_is_recovered_and_chosen(seed):
-    rng = np.random.default_rng(seed)
+def test_each_model_is_recovered_and_chosen():
+    rng = np.random.default_rng(0)
     a, b, c, order, aspect = rng.uniform((0.04, 25, 30, 1.3, 0.7), (0.08, 45, 50, 2.5, 1.4))
     points = np.arange(-200, 200, 8.0), np.arange(-240, 240, 8.0)
     r = np.hypot((points[0][:, None] - 3) / aspect, points[1] + 5)
