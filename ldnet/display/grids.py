@@ -47,7 +47,7 @@ class Bilinear(nn.Module):
 
     def __init__(self, known: Points, wanted: Points) -> None:
         super().__init__()
-        self.down, self.across = (BandedMatrix(_interpolation(*each)) for each in zip(known, wanted, strict=True))
+        self.down, self.across = (BandedMatrix(interpolation(*each)) for each in zip(known, wanted, strict=True))
 
     def forward(self, values: Tensor) -> Tensor:
         return self.down.from_left(self.across(values))
@@ -56,7 +56,7 @@ class Bilinear(nn.Module):
         return self.across.adjoint(self.down.adjoint_from_left(values))
 
 
-def _interpolation(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+def interpolation(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     before, after, weight = brackets(known, wanted)
     matrix, columns = np.zeros((len(known), len(wanted)), np.float32), np.arange(len(wanted))
     matrix[after, columns] = weight

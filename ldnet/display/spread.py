@@ -69,10 +69,10 @@ class Spread(BufferModule, ABC):
         raise NotImplementedError
 
     def _moved(self, points: Points) -> "Spread":
-        return _Interpolated(self, points)
+        return InterpolatedSpread(self, points)
 
 
-class _Interpolated(Spread):
+class InterpolatedSpread(Spread):
     def __init__(self, source: Spread, points: Points) -> None:
         super().__init__(points, source.led_count)
         self.source, self.bilinear = source, Bilinear(source.points, points)

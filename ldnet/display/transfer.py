@@ -10,7 +10,7 @@ from ldnet.display.pq import nits_to_pq, pq_to_nits
 LUMA = (0.299, 0.587, 0.114)
 """The weights of BT.601."""
 
-_TOE = 1e-10  # light below which a power law continues as a straight line to zero
+TOE = 1e-10  # light below which a power law continues as a straight line to zero
 
 
 class Transfer(BufferModule):
@@ -67,7 +67,7 @@ class PerceptualQuantiser(Transfer):
         return (pq_to_nits(signal.clamp_min(1e-7)) / self.peak_nits).clamp_max(1)
 
     def to_signal(self, light: Tensor) -> Tensor:
-        return nits_to_pq(light.clamp_min(_TOE) * self.peak_nits) * (light / _TOE).clamp(0, 1)
+        return nits_to_pq(light.clamp_min(TOE) * self.peak_nits) * (light / TOE).clamp(0, 1)
 
 
 class Measured(Transfer):
@@ -110,4 +110,4 @@ def _interpolate(values: Tensor, xs: Tensor, ys: Tensor) -> Tensor:
 def _power(values: Tensor, exponent: float) -> Tensor:
     if exponent >= 1:
         return values.clamp_min(0) ** exponent
-    return values.clamp_min(0) * values.clamp_min(_TOE) ** (exponent - 1)
+    return values.clamp_min(0) * values.clamp_min(TOE) ** (exponent - 1)

@@ -28,7 +28,7 @@ ERROR_GAINS, FLOOR_GAINS = (1.5, 1, 2, 1, 0.3, 0.3, 8, 32, 4), (4, 48, 32, 256, 
 PANEL_FEATURES = 6
 NO_FLOOR = -0.5, -0.5, 0, 0, 0
 
-_POOL = 4  # the guard's corners that are pooled along each axis
+POOL = 4  # the guard's corners that are pooled along each axis
 
 
 class FeatureSet(NamedTuple):
@@ -81,7 +81,7 @@ class Features(BufferModule):
         """How much light the floor lacks or has to spare around each LED. Without a floor, `NO_FLOOR` stands in."""
         emitted = self.lattice.leds(leds) * self.boost
         lack = targets - reduce(torch.minimum, (spread(emitted) for spread in self.corners))
-        lack = functional.max_pool2d(lack[:, None], _POOL, ceil_mode=True).clamp_min(NO_FLOOR[0])
+        lack = functional.max_pool2d(lack[:, None], POOL, ceil_mode=True).clamp_min(NO_FLOOR[0])
         short, near = lack.relu(), (1 + lack * 16).clamp(0, 1)
         mean, square, tight = self.blocks.seen(torch.cat([short, short * short, near * near], 1)).relu().split(1, 1)
         worst, step = self.blocks.worst(lack), square / (mean + 1e-3)
@@ -160,4 +160,4 @@ def _averaging(members: np.ndarray, count: int) -> np.ndarray:
 
 
 def _block_centres(points: np.ndarray) -> np.ndarray:
-    return np.array([points[start : start + _POOL].mean() for start in range(0, len(points), _POOL)])
+    return np.array([points[start : start + POOL].mean() for start in range(0, len(points), POOL)])
