@@ -25,11 +25,12 @@ _DARK = 1e-3  # darker pixels follow the leakage
 _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
 _GROWN = 0.4  # share of a neighbourhood that turns bright, at which a mark has become an area and is let go
-_BUSY = 0.25  # share of the corners that change, past which the picture moves as a whole
+_OVERLAY = 30  # frames that a highlight must have stayed in such a picture, to count as laid over it
+_BUSY = 0.1  # share of the corners that change, past which the picture moves as a whole
 _STILL_FORCE, _MOVING_FORCE = 60.0, 4.0
 
 # The planes of the state. A level is the share of its light that the peak shows.
-_PEAK, _LEAST, _MOST, _LEVEL, _WAITED, _DENSITY = range(6)
+_PEAK, _LEAST, _MOST, _LEVEL, _WAITED, _DENSITY, _AGE = range(7)
 
 Array = np.ndarray
 
@@ -37,7 +38,7 @@ Array = np.ndarray
 class HighlightHold:
     def __init__(self, panel: Panel, guard: Guard) -> None:
         self.guard, self.solver = guard, BandSolver(panel, guard)
-        self._state = np.zeros((6, *guard.most.shape), np.float32)
+        self._state = np.zeros((7, *guard.most.shape), np.float32)
         self._bands = np.zeros((3, *guard.most.shape), np.float32)
         self._is_first = True
 
@@ -108,7 +109,9 @@ def _band(
 ) -> tuple[float, float, float]:
     """One highlight's least and most level, and the force that holds it there. Updates its state, `own`."""
     density = around[0] / (9 * _BLOCK * _BLOCK)
-    if own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN:
+    stays = own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN
+    own[_AGE] = own[_AGE] + 1 if stays else 0
+    if stays and (not is_busy or own[_AGE] > _OVERLAY):
         own[_DENSITY] = min(own[_DENSITY], density)
         own[_WAITED] = 0 if own[_MOST] / BAND <= wanted <= own[_LEAST] * BAND else own[_WAITED] + 1
         if own[_WAITED] > PATIENCE:
