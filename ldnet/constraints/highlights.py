@@ -25,8 +25,7 @@ _DARK = 1e-3  # darker pixels follow the leakage
 _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
 _GROWN = 0.4  # share of a neighbourhood that turns bright, at which a mark has become an area and is let go
-_OVERLAY = 30  # frames that a highlight must have stayed in such a picture, to count as laid over it
-_BUSY = 0.1  # share of the corners that change, past which the picture moves as a whole
+_OVERLAY = 30  # frames that a highlight must have stayed in a busy picture, to count as laid over it
 _STILL_FORCE, _MOVING_FORCE = 60.0, 4.0
 
 # The planes of the state. A level is the share of its light that the peak shows.
@@ -45,13 +44,19 @@ class HighlightHold:
     def reset(self) -> None:
         self._state[:], self._is_first = 0, True
 
-    def __call__(self, leds: Tensor, wanted: Tensor, peaks: Tensor, targets: Tensor) -> Tensor:
-        """Duties near `leds` that meet the bands as far as `targets` allow. `wanted` are the unfiltered ones."""
+    def __call__(self, leds: Tensor, wanted: Tensor, peaks: Tensor, targets: Tensor, *, is_busy: bool) -> Tensor:
+        """Duties near `leds` that meet the bands as far as `targets` allow. `wanted` are the unfiltered ones.
+
+        `is_busy` says that the picture moves as a whole. A peak that happens to stay is then no still mark.
+        """
         guard = self.guard
         asked = at_corners(guard.transfer.most_light(peaks).clamp_max(1))[0].cpu().numpy()
         lights = guard.light(torch.cat([wanted, leds])).cpu().numpy()
         light = lights[1]
-        if _set_bands(asked, targets[0].cpu().numpy(), lights[0], self._state, self._bands) and not self._is_first:
+        if (
+            _set_bands(asked, targets[0].cpu().numpy(), lights[0], self._state, self._bands, is_busy)
+            and not self._is_first
+        ):
             moved, light = self.solver(leds, light, *self._bands)
             if moved is not leds:
                 leds = guard.enforce_below(moved, targets, wanted)
@@ -62,16 +67,14 @@ class HighlightHold:
 
 
 @kernel
-def _set_bands(asked: Array, targets: Array, wanted: Array, state: Array, bands: Array) -> bool:
+def _set_bands(asked: Array, targets: Array, wanted: Array, state: Array, bands: Array, is_busy: bool) -> bool:
     """Fill `bands` with each corner's least light, most light and force. Returns whether any corner is held."""
     rows, columns = asked.shape
     # For each block, with a border: the highlights now and their wanted levels; those before and their levels.
     sums = np.zeros(((rows - 1) // _BLOCK + 3, (columns - 1) // _BLOCK + 3, 4), np.float32)
-    changed = 0
     for y in range(rows):
         for x in range(columns):
-            light, before = asked[y, x], state[_PEAK, y, x]
-            changed += abs(light - before) > SAME * max(before, 0.02)
+            light = asked[y, x]
             if _clips(light, targets[y, x]):
                 sums[y // _BLOCK + 1, x // _BLOCK + 1, 0] += 1
                 sums[y // _BLOCK + 1, x // _BLOCK + 1, 1] += min(wanted[y, x] / light, 1)
@@ -80,7 +83,7 @@ def _set_bands(asked: Array, targets: Array, wanted: Array, state: Array, bands:
                 sums[y // _BLOCK + 1, x // _BLOCK + 1, 3] += state[_LEVEL, y, x]
     near = sums[:-2] + sums[1:-1] + sums[2:]
     near = near[:, :-2] + near[:, 1:-1] + near[:, 2:]
-    is_busy, any_held = changed > _BUSY * rows * columns, False
+    any_held = False
     for y in range(rows):
         for x in range(columns):
             light, low, high, force = asked[y, x], 0.0, 2.0, 0.0

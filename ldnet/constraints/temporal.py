@@ -12,6 +12,9 @@ FAST_FALL = 0.5
 """An LED loses at least this share of a large excess each frame, so a glow is gone within six."""
 SMALL_EXCESS = 0.1
 """Up to this share of the duty that a frame asks for, an excess is flutter, and falls at Chen's rate."""
+BUSY = 0.1
+"""Where this share of the patches changes, the picture moves as a whole. That hides flutter, so LEDs fall at once."""
+_CHANGED = 2.5 / 255
 
 
 class TemporalFilter:
@@ -29,6 +32,7 @@ class TemporalFilter:
     def reset(self) -> None:
         self._mean = 0.0
         self._before: Tensor | None = None
+        self._peaks: Tensor | None = None
         if self._hold:
             self._hold.reset()
 
@@ -36,16 +40,24 @@ class TemporalFilter:
         """`wanted` are the method's (1, L) duties for this frame, which meet all limits."""
         limits, driver, mean = self.limits, self.limits.panel.driver, mean_signal(arrays_of(frames)[0])
         rate, self._mean = min(1.0, self.t_tf + abs(mean - self._mean)), mean
+        activity = self._activity(peaks)
         if self._before is None:
             leds = wanted
         elif limits.instant_rise:
             excess = (self._before - wanted).relu()
             kept = torch.minimum((1 - rate) * excess, torch.maximum((1 - FAST_FALL) * excess, SMALL_EXCESS * wanted))
-            leds = driver.limit(wanted + kept)
+            leds = driver.limit(wanted + kept * min(1.0, max(0.0, 2 - 2 * activity / BUSY)))
         else:
             leds = torch.lerp(self._before, wanted, rate)
             leds = driver.limit(leds) if targets is None else limits.guard.enforce_below(leds, targets, wanted)
         if self._hold and peaks is not None and targets is not None:
-            leds = self._hold(leds, wanted, peaks, targets)
+            leds = self._hold(leds, wanted, peaks, targets, is_busy=activity > BUSY)
         self._before = wanted if self._before is None else limits.capped(leds, frames, targets)
         return self._before
+
+    def _activity(self, peaks: Tensor | None) -> float:
+        """The share of the patches whose peak has changed. Without a floor there are no patches."""
+        before, self._peaks = self._peaks, None if peaks is None else peaks.clone()
+        if peaks is None or before is None:
+            return 0.0
+        return float(((peaks - before).abs() > _CHANGED).count_nonzero()) / peaks.numel()

@@ -29,6 +29,7 @@ PANEL_FEATURES = 6
 NO_FLOOR = -0.5, -0.5, 0, 0, 0
 
 POOL = 4  # the guard's corners that are pooled along each axis
+USUAL_MSE = 3e-5  # what good duties add to the error of all on, at most
 
 
 class FeatureSet(NamedTuple):
@@ -64,7 +65,9 @@ class Features(BufferModule):
         backlight = self.cells.spread(self.lattice.leds(leds) * self.boost)
         value, slope, curvature = self.error(splines[:, None], backlight[:, None])
         mse = value.mean((2, 3), keepdim=True).relu()
-        price = goal.price(torch.minimum(mse, all_on).detach())  # a poor first guess must not make power look dear
+        price = goal.price(
+            torch.minimum(mse, all_on + USUAL_MSE).detach()
+        )  # a poor first guess must not make power look dear
         objective = mse + price * leds.mean((2, 3), keepdim=True) + 1e-7
         seen = self.cells.seen(torch.cat([slope, slope.abs(), curvature, backlight[:, None]], 1))
         gradient, tension, bend, light = seen.split(1, 1)

@@ -17,7 +17,7 @@ from ldnet.base.schema import Section
 from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel
 from ldnet.display.precision import finite, without_autocast
-from ldnet.losses.goal import Goal
+from ldnet.losses.goal import EPSILON, Goal
 from ldnet.networks.features import (
     CONTENT_FEATURES,
     ERROR_GAINS,
@@ -73,7 +73,7 @@ class UnrolledNetwork(BufferModule):
             content = self.features.content(histograms)
             still, goal = torch.zeros_like(content[:, :1]), Goal(*(each[:, None, None, None] for each in goal))
             all_on = self.features.error.all_on(splines)[:, None, None, None]
-            price = goal.price(all_on / 2)
+            price = goal.price(all_on / 2 + EPSILON)
             asked = functional.softsign(self._of_floor(targets, still).features * self.gains[: len(FLOOR_GAINS)])
         prices = [(1 + (price * 1e3) * 100).log() / 4 + still, (price * 300).clamp_max(2) + still]
         memory = self.guess[0](_laid_out([content, asked, *prices, still + 1]))  # the ones show where the panel ends

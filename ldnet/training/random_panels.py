@@ -20,7 +20,8 @@ def random_panel(seed: int, height: int, width: int, **fixed: Any) -> Panel:
     rng = np.random.default_rng([seed, height, width])
     with tempfile.TemporaryDirectory() as folder:
         while True:
-            keys = _backlight(rng, height, width, Path(folder)) | _lc(rng)
+            keys = _backlight(rng, height, width, Path(folder))
+            keys |= _lc(rng, hdr_share=0.6 if "file" in keys["leds"] else 0.25)
             keys |= {
                 "name": f"random{seed}",
                 "height_px": height,
@@ -47,7 +48,7 @@ def _backlight(rng: Generator, height: int, width: int, folder: Path) -> dict[st
     count = _log_uniform(rng, 6, 60) if kind < 0.25 else _log_uniform(rng, 60, 400)
     rows = max(1, round(math.sqrt(count * height / width) * _log_uniform(rng, 0.75, 1.33)))
     columns = max(2, round(count / rows))
-    if kind < 0.82:
+    if kind < 0.75:
         failed = rng.integers(rows * columns, size=rng.integers(1, 4)).tolist() if count > 60 else []
         driver = [{"boost": rng.uniform(1.1, 2)}, {"failed": failed}, {"min_duty": 0.02}, *[{}] * 15][rng.integers(18)]
         zone_filter = {"model": "zone_filter", "sigma": rng.uniform(0.7, 1.6), "taps": 7}
@@ -58,7 +59,7 @@ def _backlight(rng: Generator, height: int, width: int, folder: Path) -> dict[st
     places += rng.uniform(-1, 1, places.shape) * rng.choice([0, 0, 0.15])
     pixels = places / (rows, columns) * (height, width)
     np.savetxt(folder / "leds.csv", pixels, "%.2f", ",", header="y,x", comments="")
-    return {"leds": no_grid | {"file": str(folder / "leds.csv")}, "lsf": _lsf(rng, 1.3, 5)}
+    return {"leds": no_grid | {"file": str(folder / "leds.csv")}, "lsf": _lsf(rng, 1.5, 6)}
 
 
 def _lsf(rng: Generator, narrowest: float, widest: float) -> dict[str, Any]:
@@ -72,13 +73,13 @@ def _lsf(rng: Generator, narrowest: float, widest: float) -> dict[str, Any]:
     return shapes[rng.integers(4)] | {"fwhm": _log_uniform(rng, narrowest, widest), "unit": "pitch"}
 
 
-def _lc(rng: Generator) -> dict[str, Any]:
+def _lc(rng: Generator, hdr_share: float) -> dict[str, Any]:
     kind, plain = rng.random(), rng.random() < 0.2
     keys = {"leakage": _log_uniform(rng, 1.5e-4, 5e-3), "compensation": "plain" if plain else "leakage_aware"}
     if kind < 0.12:
         return {"transfer": {"curve": "linear"}, "leakage": _log_uniform(rng, 3e-3, 0.05), "compensation": "plain"}
-    if kind < 0.37:
-        return keys | {"transfer": {"curve": "pq"}, "peak_nits": _log_uniform(rng, 400, 4500)}
+    if kind < 0.12 + hdr_share:
+        return keys | {"transfer": {"curve": "pq"}, "peak_nits": rng.uniform(400, 4500)}
     return keys | {"transfer": {"curve": "gamma", "gamma": rng.uniform(1.9, 2.6)}}
 
 
