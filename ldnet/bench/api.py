@@ -6,17 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from ldnet.base.configs import job_settings, own_settings, path_list
+from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike
 from ldnet.base.output_folders import output_folder
 from ldnet.base.progress import note
-from ldnet.bench.methods import integer_methods, load_method
-from ldnet.bench.run import PRODUCTS, BenchmarkResult, BenchSettings, bench
+from ldnet.bench.compare import are_result_folders, compare
+from ldnet.bench.methods import BenchMethod, integer_methods, load_method
+from ldnet.bench.report import write_report
+from ldnet.bench.run import PRODUCTS, BenchmarkResult, BenchSettings, bench, stored
+from ldnet.bench.summary import result_rows
+from ldnet.bench.wording import EXACT
 from ldnet.content.inputs import Still, find_items
+from ldnet.dimmers.baselines import BASELINES, ldnet_goal, unguarded
 from ldnet.dimmers.catalogue import option_names, shipped_methods
-from ldnet.dimmers.selection import Selection, select_methods
+from ldnet.dimmers.selection import MethodSpec, Selection, select_methods
 from ldnet.display.panel import Panel
+from ldnet.display.spec import ToleranceSpec
 from ldnet.networks.checkpoints import shipped_for
-from ldnet.panels.build import as_panel, panel_settings
+from ldnet.panels.build import as_panel, panel_settings, vary_panel
 
 
 def benchmark(
@@ -30,13 +37,15 @@ def benchmark(
     """Run every method on every input, and score what the panel shows.
 
     Args:
-        paths: Images, videos and folders of them. With none, the built-in set.
+        paths: Images, videos and folders of them. With none, the built-in set. Or folders of earlier results, which
+            are then compared without running anything.
         panel: From `load_panel`, or what that takes.
-        methods: A list of what `load_dimmer` takes, or a mapping from labels to the same. None takes ldnet's own.
+        methods: A list of what `load_dimmer` takes, or a mapping from labels to the same. None takes ldnet's own,
+            with the guarded baselines `max+guard` and `ssc+guard`.
         out: A folder for `results.csv`, `summary.json` and `report.html`. Without one, nothing is kept. An unfinished
             run there goes on, but the scores of your own modules are never reused.
         **settings: Those of `ldnet bench --help`, such as `sweep=False`; an option for every method that has it, such
-            as `floor=0.8`; or `options={"ssc": {"raisable": 3}}` for one.
+            as `floor=0.8`; or `options={"ssc": {"raisable": 3}}` for one. `workers` is 1 here unless you give it.
 
     Returns:
         `rows`, a dict for each input and method as in `results.csv`; `summary`, as in `summary.json`; and `out`.
@@ -47,34 +56,61 @@ def benchmark(
         >>> [(row["method"], row["power_saving"] > 0.5) for row in result.rows]
         [('full', False), ('max', True)]
     """
-    values = job_settings("bench", settings, also={"options", "panel_changes", *option_names()})
+    values = job_settings("bench", {"workers": 1} | settings, also={"options", "panel_changes", *option_names()})
     options = values.pop("options", {})
     if shared := {key: values.pop(key) for key in option_names() if key in values}:
         options["all"] = options.get("all", {}) | shared
     own, inputs = own_settings(BenchSettings, values), path_list(paths)
+    if are_result_folders(inputs):
+        if methods is not None or options or values.get("panel_changes"):
+            raise InputError("result folders are compared as they are, so give no methods, options or panel keys.")
+        return _compared(inputs, out, overwrite=values["overwrite"])
+    del values["workers"]  # the results do not depend on it
     items = find_items(inputs, own.fit, own.encoding, as_clips=own.as_clips)
     built = as_panel(panel, values.get("panel_changes"))
     left_out: list[str] = []
+    is_default = methods is None
     if methods is None:
-        methods, left_out = _default_methods(built, options)
+        methods, left_out = _default_methods(
+            built, options, has_clips=not all(isinstance(each, Still) for each in items)
+        )
     specs = select_methods(methods, options)
     sweep = own.sweep and any(isinstance(item, Still) for item in items)
     loaded = [load_method(spec, built, sweep=sweep) for spec in specs]
     if own.integer or own.hardware:
         loaded += integer_methods(loaded, own.hardware)
+    if is_default and built.spec.tolerance != ToleranceSpec():
+        loaded += [_without_tolerance(spec, built) for spec in specs if spec.label == "ldnet"]
     for line in left_out:
         note(line)
     if out is None:
         with tempfile.TemporaryDirectory() as folder:
             return bench(items, loaded, own, Path(folder), left_out, report=False)._replace(out=None)
     record = values | panel_settings(panel, built) | {"paths": inputs, "options": options, "out": str(out)}
-    record["methods"] = [str(spec.method) if spec.kind else spec.label for spec in specs]
+    record["methods"] = [spec.name for spec in specs]
     record["resolved_options"] = {each.label: each.dimmer.described() for each in loaded}
     with output_folder("bench", record, PRODUCTS, free=["paths"]) as destination:
         return bench(items, loaded, own, destination, left_out, reuse=all(spec.is_shipped for spec in specs))
 
 
-def _default_methods(panel: Panel, options: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+def _compared(folders: list[str], out: PathLike | None, *, overwrite: bool) -> BenchmarkResult:
+    records, summary = compare(folders)
+    if out is None:
+        return BenchmarkResult(result_rows(records), summary, None)
+    if any(Path(out).expanduser().resolve() == Path(each).expanduser().resolve() for each in folders):
+        raise InputError(f"{out}: is one of the folders to compare. Choose another out=.")
+    with output_folder("bench", {"paths": folders, "out": str(out), "overwrite": overwrite}, PRODUCTS) as destination:
+        result = stored(records, summary, destination)
+        subtitle = f"The results in {', '.join(folders)}, on the {len(records):,} input(s) that they share."
+        write_report(destination / "report.html", summary, result.rows, subtitle)
+    return result
+
+
+def _without_tolerance(spec: MethodSpec, panel: Panel) -> BenchMethod:
+    return BenchMethod(EXACT, spec.load(vary_panel(panel, {"tolerance": None})), is_reference=True)
+
+
+def _default_methods(panel: Panel, options: Mapping[str, Any], *, has_clips: bool) -> tuple[list[str], list[str]]:
     """Those that can run on the panel, and why the others cannot."""
     untrained = [
         name
@@ -84,4 +120,7 @@ def _default_methods(panel: Panel, options: Mapping[str, Any]) -> tuple[list[str
         and not shipped_for(name, panel)
     ]
     reasons = [f"{name} is left out: no shipped checkpoint was trained for panel '{panel.name}'." for name in untrained]
-    return [name for name in shipped_methods() if name not in untrained], reasons
+    guarded = has_clips or ldnet_goal(panel, {**options.get("all", {}), **options.get("ldnet", {})}).floor > 0
+    baselines = {unguarded(name): [name] for name in BASELINES if guarded}
+    names = [name for name in shipped_methods() if name not in untrained]
+    return [each for name in names for each in (name, *baselines.get(name, ()))], reasons

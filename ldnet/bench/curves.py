@@ -1,5 +1,6 @@
 """Quality against power, and each method against a reference at equal quality and at equal power."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,39 +23,53 @@ def curve(points: np.ndarray) -> list[dict[str, float]]:
     ]
 
 
-def versus(points: np.ndarray, reference: np.ndarray) -> dict[str, Any]:
+def versus(points: np.ndarray, reference: np.ndarray, designs: Sequence[Hashable] | None = None) -> dict[str, Any]:
     """The most saving at no less than the reference's pooled PSNR, and the most PSNR at no more than its power.
 
     `reference` is (images, 4). Curves are straight between settings and never extended. The intervals hold 95% of
-    bootstrap resamples of the images. A lead over the reference is taken within each resample, so its interval is
-    much narrower. None stands where the curve does not get that far.
+    bootstrap resamples of the images' `designs`; without those, each image is its own. A lead over the reference is
+    taken within each resample, so its interval is much narrower. None stands where the curve does not get that far,
+    and for the interval of a single design.
     """
-    count = len(points)
-    points = points[:, np.argsort(points[0, :, 0])]
-    rng = np.random.default_rng(0)
-    even, found = np.full(count, 1 / count), []
-    for resample in range(_RESAMPLES + 1):
-        shares = rng.multinomial(count, even) / count if resample else even
-        quality, saving = -10 * np.log10((shares @ points[..., 1]).clip(1e-10)), shares @ points[..., 2]
-        held_quality, held_saving = psnr(shares @ reference[:, 1]), shares @ reference[:, 2]
-        best_saving, best_quality = _most(saving, quality, held_quality), _most(quality, saving, held_saving)
-        found.append((best_saving, best_saving - held_saving, best_quality, best_quality - held_quality))
-    names = "saving_at_equal_quality", "saving_lead", "psnr_at_equal_power", "psnr_lead"
-    return {name: _estimate(values) for name, values in zip(names, np.transpose(found), strict=True)}
+    return {name: estimate(values) for name, values in resampled(points, reference, designs).items()}
 
 
-def _most(goal: np.ndarray, held: np.ndarray, least: float) -> float:
-    """The highest `goal` along the curve where `held` is at least `least`."""
-    excess = held - least + 1e-9
-    crossing = np.flatnonzero(excess[:-1] * excess[1:] < 0)
-    share = excess[crossing] / (excess[crossing] - excess[crossing + 1])
-    crossings = goal[crossing] + share * (goal[crossing + 1] - goal[crossing])
-    return float(np.concatenate([goal[excess >= 0], crossings]).max(initial=-np.inf))
+def resampled(points: np.ndarray, reference: np.ndarray, designs: Sequence[Hashable] | None) -> dict[str, np.ndarray]:
+    """The figures of `versus`: first for the images as they are, then for each resample. Every call draws the same."""
+    numbers: dict[Hashable, int] = {}
+    design = np.array([numbers.setdefault(each, len(numbers)) for each in designs or range(len(points))])
+    count, points = len(numbers), points[:, np.argsort(points[0, :, 0])]
+    drawn = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES if count > 1 else 0)
+    draws = np.vstack([np.ones(count), drawn])
+
+    def means(values: np.ndarray) -> np.ndarray:
+        sums = np.zeros((count, values.shape[1]))
+        np.add.at(sums, design, values)
+        return draws @ sums / (draws @ np.bincount(design))[:, None]
+
+    quality, held_quality = (-10 * np.log10(means(mse).clip(1e-10)) for mse in (points[..., 1], reference[:, 1:2]))
+    saving, held_saving = means(points[..., 2]), means(reference[:, 2:3])
+    best_saving, best_quality = _most(saving, quality, held_quality), _most(quality, saving, held_saving)
+    return {
+        "saving_at_equal_quality": best_saving,
+        "saving_lead": best_saving - held_saving[:, 0],
+        "psnr_at_equal_power": best_quality,
+        "psnr_lead": best_quality - held_quality[:, 0],
+    }
 
 
-def _estimate(values: np.ndarray) -> dict[str, float | None]:
-    low, high = np.quantile(values[1:], [0.025, 0.975], method="nearest")
+def estimate(values: np.ndarray) -> dict[str, float | None]:
+    """The value and its interval, from what `resampled` gives."""
+    low, high = np.quantile(values[1:], [0.025, 0.975], method="nearest") if len(values) > 1 else (np.nan, np.nan)
     return {
         key: float(value) if np.isfinite(value) else None
         for key, value in (("value", values[0]), ("low", low), ("high", high))
     }
+
+
+def _most(goal: np.ndarray, held: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """For each row, the highest `goal` along the curve where `held` is at least `least`."""
+    excess = held - least + 1e-9
+    crosses = excess[:, :-1] * excess[:, 1:] < 0
+    crossings = goal[:, :-1] - np.diff(goal) * excess[:, :-1] / np.where(crosses, np.diff(excess), 1)
+    return np.where(np.hstack([excess >= 0, crosses]), np.hstack([goal, crossings]), -np.inf).max(1)

@@ -10,6 +10,8 @@ import torch
 from torch import Tensor
 
 from ldnet.base.errors import InputError
+from ldnet.bench.summary import MethodFacts, point_of
+from ldnet.bench.verdict import REFERENCE
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.catalogue import methods as catalogue
 from ldnet.dimmers.selection import MethodSpec
@@ -18,6 +20,11 @@ from ldnet.display.panel import Panel
 from ldnet.io.images import as_codes, as_frames, to_tensor
 from ldnet.metrics.evaluator import Displayed, Evaluator, Picture
 from ldnet.simulate.playback import source_of
+
+POWER_WEIGHTS = [0, 1e-4, 3e-4, 1e-3, 3e-3]
+"""What is swept in place of `relative_weight`, where a fixed price on power is given."""
+
+_IN_A_SWEEP = {"solver": {"tolerance": 1e-5}}  # halves its time, and moves its curve by about 0.01 dB
 
 
 @dataclass
@@ -31,7 +38,17 @@ class BenchMethod:
     """The same method at other values of its knob."""
     hardware: Any = None
     """The integer pipeline, if that is what runs the method."""
+    is_reference: bool = False
+    """Whether it is there only to be compared with, and so cannot win."""
     _warm: bool = False
+
+    @property
+    def facts(self) -> MethodFacts:
+        kind = REFERENCE if self.is_reference else self.dimmer.name
+        return MethodFacts(kind, self.dimmer.described(), self.knob, self.value)
+
+    def show(self, frames: Frames, target: Picture, evaluator: Evaluator) -> Displayed:
+        return evaluator.show(source_of(self.dimmer, frames, target, evaluator), *self._decide(frames))
 
     def run(self, frames: Frames, target: Picture, evaluator: Evaluator) -> tuple[Displayed, float]:
         """What the panel shows, and the milliseconds that the method took after a first call to compile it."""
@@ -55,9 +72,14 @@ def load_method(spec: MethodSpec, panel: Panel, *, sweep: bool) -> BenchMethod:
     dimmer = spec.load(panel)
     method = BenchMethod(spec.label, dimmer)
     for knob, values in catalogue()[spec.kind].sweep.items() if sweep and spec.kind else ():
+        if knob == "relative_weight" and getattr(dimmer.options, "power_weight", None) is not None:
+            knob, values = "power_weight", POWER_WEIGHTS
         method.knob = knob
-        method.value = getattr(dimmer.options, knob, (catalogue()[str(spec.kind)].options | spec.options).get(knob))
-        method.sweep = [(value, spec.load(panel, **{knob: value})) for value in values if value != method.value]
+        method.value = getattr(
+            dimmer.options, knob, (catalogue()[str(spec.kind)].options | spec.resolved(panel)).get(knob)
+        )
+        quicker = {key: value for key, value in _IN_A_SWEEP.get(dimmer.name, {}).items() if key not in spec.options}
+        method.sweep = [(each, spec.load(panel, **quicker, **{knob: each})) for each in values if each != method.value]
     return method
 
 
@@ -70,7 +92,10 @@ def integer_methods(methods: Sequence[BenchMethod], options: dict[str, Any]) -> 
         raise InputError("integer=true runs ssc, ldnet and cnn in the hardware's model, but none of them is chosen.")
     return [
         BenchMethod(
-            f"{each.label}+integer", each.dimmer, hardware=IntegerPipeline(each.dimmer.panel, each.dimmer, options)
+            f"{each.label}+integer",
+            each.dimmer,
+            hardware=IntegerPipeline(each.dimmer.panel, each.dimmer, options),
+            is_reference=True,
         )
         for each in served
     ]
@@ -88,7 +113,5 @@ def score_still(methods: Sequence[BenchMethod], frame: np.ndarray, evaluator: Ev
         for value, other in method.sweep:
             shown = evaluator.show(source_of(other, frames, target, evaluator), other.duties(frames))
             points.append((value, evaluator.basic(target, shown)))
-        curves[method.label] = [
-            [value or 0, each["mse"], each["power_saving"], each["luminance_floor"]] for value, each in points
-        ]
+        curves[method.label] = [point_of(*point) for point in points]
     return {"scores": scores, "curves": curves}

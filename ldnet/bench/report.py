@@ -1,58 +1,79 @@
 """The benchmark's report."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ldnet.bench.methods import BenchMethod
+from ldnet.bench import wording
 from ldnet.bench.trade_off import add_trade_off
-from ldnet.content.inputs import Still
-from ldnet.io.images import as_frames, to_tensor
-from ldnet.metrics.evaluator import Evaluator
-from ldnet.report import pictures
-from ldnet.report.columns import score_table, written
+from ldnet.dimmers.baselines import GUARDED
+from ldnet.report.columns import COLUMNS, score_table, written
 from ldnet.report.page import Page
 
+MAIN_SCORES = "power_saving", "power_w", "pooled_psnr", "luminance_floor", "psnr", "ssim", "pu21_psnr", "cvvdp"
+"""In the order in which to read them."""
+
+_STEADINESS = "still_change", "moving_variation", "afterglow_frames", "flicker", "shown_flicker", "recovery_frames"
 _LISTED_IMAGES = 300
-_LEADS = "ldnet", "cnn", "solver", "ssc"
 
 
 def write_report(
     path: Path,
     summary: dict[str, Any],
-    stills: list[tuple[Any, list[float]]],
-    methods: Sequence[BenchMethod],
-    evaluator: Evaluator,
+    rows: Sequence[Mapping[str, Any]],
+    subtitle: str,
+    add_pictures: Callable[[Page], None] | None = None,
 ) -> None:
-    """`stills` pairs each image with the PSNR of every method."""
-    panel, totals = evaluator.panel, summary["methods"]
-    count = max(scores["images"] for scores in totals.values())
-    inputs = f"{count:,} input(s) from {', '.join(summary['sets'])}."
-    rounding = " The shown image is truncated to 8 bits." if summary["truncate"] else ""
-    size = f"{panel.height}×{panel.width} pixels, {panel.led_count:,} LEDs."
-    page = Page(f"Local dimming on {panel.name}", f"{size} {inputs}{rounding}")
+    """`rows` are those of `results.csv`."""
+    totals, verdict = summary["methods"], summary["verdict"]
+    page = Page(f"Local dimming on {summary['panel'].get('name', 'panel')}", subtitle)
+    page.verdict(wording.headline(summary), wording.reasons(summary, rows))
+    page.warning("Cautions", wording.cautions(summary, rows))
     page.warning("Skipped inputs", summary["skipped"])
-    page.table(*score_table("Method", totals))
-    page.text(
-        "Saving is relative to all LEDs on, and means nothing without the quality beside it. The floor is the least "
-        "share of its light that any pixel asking for 5% or more gets, on the worst frame: what a warning symbol keeps."
-    )
+
+    def table(scores: Mapping[str, Any], keys: Sequence[str], folded: str | None = None) -> None:
+        ranked = dict(sorted(scores.items(), key=lambda item: item[0] in verdict["under_floor"]))
+        page.table(
+            *score_table("Method", ranked, keys), folded=folded, best=verdict["take"], faint=verdict["under_floor"]
+        )
+
+    page.heading("Scores")
+    page.text(" ".join(_rows_explained(summary)))
+    table(totals, [*MAIN_SCORES, "time_ms"])
     for line in (*_convergence(totals), *summary["left_out"]):
         page.text(line)
+    table(
+        totals,
+        [key for key in COLUMNS if key not in (*MAIN_SCORES, *_STEADINESS, "time_ms")],
+        "Halo, contrast and colour",
+    )
     for name, scores in summary["sets"].items() if len(summary["sets"]) > 1 else ():
-        page.table(*score_table("Method", scores), folded=f"Set: {name}")
+        table(scores, MAIN_SCORES, f"Set: {name}")
+    _by_image(page, rows, list(totals))
     for name, scores in summary["clips"].items():
         page.heading(f"Clip: {name}", 3)
-        page.table(*score_table("Method", scores))
-    if stills:
+        table(scores, [*MAIN_SCORES, *(key for key in _STEADINESS if key in COLUMNS)])
+    if summary["curves"]:
         add_trade_off(page, summary)
-        _examples(page, stills, methods, evaluator)
+    if add_pictures:
+        add_pictures(page)
     page.heading("Settings")
     for label, values in summary["options"].items():
         page.text(f"{label}: {', '.join(f'{key}={value}' for key, value in values.items() if value is not None)}")
     page.write(path)
+
+
+def _rows_explained(summary: Mapping[str, Any]) -> Iterator[str]:
+    if summary["verdict"]["under_floor"]:
+        yield "The methods in grey do not keep the floor."
+    if any(label.endswith(GUARDED) for label in summary["methods"]):
+        yield (
+            f"A method with {GUARDED} has the guard of ldnet, which raises LEDs until the same floor holds, and on "
+            "clips its temporal filter. That is the fair comparison."
+        )
+    if slow := [label for label, kind in summary["kinds"].items() if kind in ("solver", "lp")]:
+        yield f"Too slow for video, and there to show what can be reached: {', '.join(slow)}."
 
 
 def _convergence(methods: dict[str, dict[str, float]]) -> Iterator[str]:
@@ -69,45 +90,10 @@ def _convergence(methods: dict[str, dict[str, float]]) -> Iterator[str]:
             )
 
 
-def _examples(
-    page: Page, stills: list[tuple[Still, list[float]]], methods: Sequence[BenchMethod], evaluator: Evaluator
-) -> None:
-    names = [method.dimmer.name for method in methods]
-    lead = next((names.index(name) for name in _LEADS if name in names), 0)
-    ranked = sorted(stills, key=lambda still: -still[1][lead])
-    page.heading("Images")
-    page.text(
-        f"Ranked by the PSNR of {methods[lead].label}. "
-        f"The error is amplified {pictures.ERROR_GAIN} times, from black through red to yellow."
-    )
-    places = {len(ranked) // 2: "Typical", 0: "Best", len(ranked) - 1: "Worst"} if len(ranked) > 1 else {0: "Image"}
-    for place, title in sorted(places.items()):
-        page.heading(f"{title}: {ranked[place][0].name}", 3)
-        page.gallery(["LEDs", "Backlight", "Shown", "Error"], _gallery(ranked[place][0], methods, evaluator))
-    rows = ([item.name, *(written("psnr", value) for value in values)] for item, values in stills[:_LISTED_IMAGES])
-    page.table(
-        ["Image", *(method.label for method in methods)],
-        rows,
-        folded=f"PSNR by image, up to {_LISTED_IMAGES}; results.csv has every score of all",
-    )
-
-
-def _gallery(
-    item: Still, methods: Sequence[BenchMethod], evaluator: Evaluator
-) -> Iterator[tuple[list[str], list[np.ndarray | None]]]:
-    panel, frame = evaluator.panel, item.read(evaluator.panel)
-    target = evaluator.target(to_tensor(frame)[None])
-    yield ["Input"], [None, None, pictures.of_signal(target), None]
-    for method in methods:
-        displayed = method.run(as_frames(frame), target, evaluator)[0]
-        scores = evaluator.basic(target, displayed)
-        quality, saving, floor = (written(key, scores[key]) for key in ("psnr", "power_saving", "luminance_floor"))
-        yield (
-            [method.label, f"{quality} dB", f"saves {saving}", f"floor {floor}"],
-            [
-                pictures.of_leds(displayed.leds[0].numpy(), panel),
-                pictures.of_light(displayed.backlight, panel),
-                pictures.of_signal(displayed.shown),
-                pictures.of_error(displayed.shown, target),
-            ],
-        )
+def _by_image(page: Page, rows: Sequence[Mapping[str, Any]], labels: list[str]) -> None:
+    images: dict[str, dict[str, float]] = defaultdict(dict)
+    for row in rows:
+        images[row["image"]][row["method"]] = row["psnr"]
+    lines = [[name, *(written("psnr", each.get(label)) for label in labels)] for name, each in images.items()]
+    title = f"PSNR by input, up to {_LISTED_IMAGES}; results.csv has every score of all"
+    page.table(["Input", *labels], lines[:_LISTED_IMAGES], folded=title)

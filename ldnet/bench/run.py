@@ -1,33 +1,32 @@
 """Every method on every input, then the table, the summary and the report."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ldnet import __version__
 from ldnet.base.errors import InputError
 from ldnet.base.files import write_json
 from ldnet.base.output_folders import RESULTS_VERSION
 from ldnet.base.progress import note, track
+from ldnet.base.schema import Count
 from ldnet.base.tables import write_csv
-from ldnet.bench.curves import curve, versus
+from ldnet.bench.designs import designs_of, thumbnail
+from ldnet.bench.examples import add_examples
 from ldnet.bench.methods import BenchMethod, score_still
 from ldnet.bench.report import write_report
-from ldnet.bench.score_log import SCORE_LOG, ScoreLog
+from ldnet.bench.score_log import SCORE_LOG, SCORING, ScoreLog
+from ldnet.bench.shapes import stretched_size
+from ldnet.bench.summary import Record, result_rows, summarise
+from ldnet.bench.workers import mapped, worker_count
 from ldnet.content.inputs import Item, Movie, Still
+from ldnet.display.panel import Panel
 from ldnet.io.images import to_tensor
 from ldnet.metrics.evaluator import Evaluator
-from ldnet.metrics.summary import RunningScores
-from ldnet.report.columns import COLUMNS
 from ldnet.simulate.playback import Playback, SimulationSettings
 
 PRODUCTS = "results.csv", "summary.json", "report.html", SCORE_LOG
-
-_LEADING = "psnr", "ssim", "power_saving", "luminance_floor"
-_OTHERS = "mse", "iterations", "converged", "gap_db", "frames", "cuts"
 
 
 class BenchSettings(SimulationSettings):
@@ -35,6 +34,7 @@ class BenchSettings(SimulationSettings):
     as_clips: bool
     integer: bool
     hardware: dict[str, Any]
+    workers: Count | None = 1
 
 
 class BenchmarkResult(NamedTuple):
@@ -63,41 +63,65 @@ def bench(
     done = {record["key"] for record in score_log.records(by_key)}
     if done:
         note(f"Resuming: {len(done)} of {len(items)} inputs are done.")
-    skipped = []
-    for key in track([key for key in by_key if key not in done], "Benchmarking", show=settings.progress):
-        item = by_key[key]
-        try:
-            scores = (
-                score_still(methods, item.read(panel), evaluator)
-                if isinstance(item, Still)
-                else _score_movie(methods, item, evaluator, settings)
-            )
-        except InputError as error:
-            skipped.append(str(error))
-            note(f"Skipped {error}")
-        else:
-            score_log.add(key, {"image": item.name, "set": item.set, **scores})
+    skipped, waiting = [], [key for key in by_key if key not in done]
+    only_stills = all(isinstance(by_key[key], Still) for key in waiting)
+    workers = worker_count(settings.workers, panel, len(waiting)) if only_stills else 1
+    with mapped(lambda key: _scored(by_key[key], methods, evaluator, settings), waiting, workers) as results:
+        for key, record in zip(track(waiting, "Benchmarking", show=settings.progress), results, strict=True):
+            if isinstance(record, InputError):
+                skipped.append(str(record))
+                note(f"Skipped {record}")
+            else:
+                score_log.add(key, record)
     if len(skipped) == len(items):
         raise InputError("no input could be read.")
 
-    rows = _rows(score_log, by_key)
-    write_csv(out / "results.csv", rows)
+    records = list(score_log.records(by_key))
+    records = [record | {"design": design} for record, design in zip(records, designs_of(records), strict=True)]
     summary = {
         "version": RESULTS_VERSION,
         "ldnet": __version__,
+        "scoring": SCORING,
         "panel": panel.spec.as_dict(),
         "truncate": settings.truncate,
     }
-    summary |= _summarise(score_log.records(by_key), methods) | {"skipped": skipped, "left_out": left_out}
-    write_json(out / "summary.json", summary)
-    stills = [
-        (by_key[each["key"]], [row["psnr"] for row in each["scores"].values()])
-        for each in score_log.records(by_key)
-        if "curves" in each
-    ]
+    summary |= summarise(records, {each.label: each.facts for each in methods}, panel.spec.defaults.floor)
+    result = stored(records, summary | {"skipped": skipped, "left_out": left_out}, out)
     if report:
-        write_report(out / "report.html", summary, stills, methods, evaluator)
+        stills: list[Any] = [(by_key[each["key"]], each["scores"]) for each in records if "curves" in each]
+        pictures = partial(add_examples, summary["verdict"], stills, methods, evaluator) if stills else None
+        write_report(out / "report.html", result.summary, result.rows, _conditions(panel, summary), pictures)
+    return result
+
+
+def stored(records: Sequence[Record], summary: dict[str, Any], out: Path) -> BenchmarkResult:
+    rows = result_rows(records)
+    write_csv(out / "results.csv", rows)
+    write_json(out / "summary.json", summary)
     return BenchmarkResult(rows, summary, out)
+
+
+def _conditions(panel: Panel, summary: dict[str, Any]) -> str:
+    count = max(scores["images"] for scores in summary["methods"].values())
+    size = f"{panel.width} × {panel.height} pixels, {panel.driver.present_count:,} LEDs."
+    inputs = f"{count:,} input{'s' * (count > 1)} from {', '.join(summary['sets'])}."
+    return f"{size} {inputs}{' The shown image is truncated to 8 bits.' * summary['truncate']}"
+
+
+def _scored(
+    item: Item, methods: Sequence[BenchMethod], evaluator: Evaluator, settings: BenchSettings
+) -> Record | InputError:
+    panel = evaluator.panel
+    try:
+        if isinstance(item, Still):
+            frame = item.read(panel)
+            scores = score_still(methods, frame, evaluator) | {"thumbnail": thumbnail(frame)}
+        else:
+            scores = _score_movie(methods, item, evaluator, settings)
+        size = stretched_size(item, panel.width, panel.height, settings.fit, settings.encoding)
+    except InputError as error:
+        return error
+    return {"image": item.name, "set": item.set, "size": size, **scores}
 
 
 def _score_movie(
@@ -112,43 +136,3 @@ def _score_movie(
         for playback in playbacks.values():
             playback.play(frame, target)
     return {"scores": {label: playback.result() for label, playback in playbacks.items()}}
-
-
-def _rows(score_log: ScoreLog, keys: dict[str, Item]) -> list[dict[str, Any]]:
-    present = {key: None for record in score_log.records(keys) for row in record["scores"].values() for key in row}
-    columns = [key for key in dict.fromkeys([*_LEADING, *COLUMNS, *_OTHERS, *present]) if key in present]
-    return [
-        {"image": record["image"], "method": label, **{key: row.get(key) for key in columns}, "set": record["set"]}
-        for record in score_log.records(keys)
-        for label, row in record["scores"].items()
-    ]
-
-
-def _summarise(records: Iterable[dict[str, Any]], methods: Sequence[BenchMethod]) -> dict[str, Any]:
-    """A clip counts as one input. Curves are over the still images alone."""
-    running_scores: dict[str | None, dict[str, RunningScores]] = defaultdict(lambda: defaultdict(RunningScores))
-    points, clips = defaultdict(list), {}
-    for record in records:
-        for label, row in record["scores"].items():
-            running_scores[None][label].add(row)
-            running_scores[record["set"]][label].add(row)
-        for label, rows in record.get("curves", {}).items():
-            points[label].append(np.array(rows))
-        if "curves" not in record:
-            clips[record["image"]] = record["scores"]
-
-    sets = {
-        name: {label: {"images": running.count, **running.result()} for label, running in each.items()}
-        for name, each in running_scores.items()
-    }
-    stacked = {label: np.stack(rows) for label, rows in points.items()}
-    knobs = {method.label: {"knob": method.knob, "own_value": method.value or 0} for method in methods}
-    compared = [label for label in stacked if label != "ssc" and "ssc" in stacked]
-    return {
-        "options": {method.label: method.dimmer.described() for method in methods},
-        "methods": sets.pop(None),
-        "sets": sets,
-        "clips": clips,
-        "curves": {label: {**knobs[label], "points": curve(values)} for label, values in stacked.items()},
-        "versus_ssc": {label: versus(stacked[label], stacked["ssc"][:, 0]) for label in compared},
-    }

@@ -10,10 +10,15 @@ from ldnet.base.errors import InputError
 from ldnet.base.output_folders import RESULTS_VERSION
 
 SCORE_LOG = ".journal.jsonl"
+SCORING = 2
+"""Rises when a score changes its meaning. At 1, the floor left out pixels that ask for under 5% of the light."""
 
 
 class ScoreLog:
-    """A line that a kill or a full disk cut short is passed over, and its input is done again."""
+    """A line that a kill or a full disk cut short is passed over, and its input is done again.
+
+    So is one with scores of another meaning.
+    """
 
     def __init__(self, out: Path, *, keep: bool = True) -> None:
         """Without `keep`, the scores of an earlier run are dropped."""
@@ -23,11 +28,11 @@ class ScoreLog:
 
     def add(self, key: str, record: dict[str, Any]) -> None:
         with self.file.open("a", encoding="ascii") as stream:
-            stream.write("\n" + json.dumps({"version": RESULTS_VERSION, "key": key, **record}))
+            stream.write("\n" + json.dumps({"version": RESULTS_VERSION, "scoring": SCORING, "key": key, **record}))
             stream.flush()
             os.fsync(stream.fileno())
 
-    def records(self, keys: Collection[str]) -> Iterator[dict[str, Any]]:
+    def records(self, keys: Collection[str] | None = None) -> Iterator[dict[str, Any]]:
         if not self.file.exists():
             return
         with self.file.open("rb") as stream:
@@ -40,5 +45,5 @@ class ScoreLog:
                     raise InputError(
                         f"{self.file}: is of version {record['version']}, and this ldnet reads {RESULTS_VERSION}."
                     )
-                if record["key"] in keys:
+                if record.get("scoring") == SCORING and (keys is None or record["key"] in keys):
                     yield record

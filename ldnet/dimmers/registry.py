@@ -49,12 +49,14 @@ def load_dimmer(method: AnyMethod, panel: Panel, **options: Any) -> Dimmer:
     name = kind_of(method)
     if name != str(method):
         options = {"checkpoint": method, **options}
-    entry = _imported(name)
-    defaults = {
+    return _built(name, _imported(name).dimmer, panel, changed_options(default_options(name, panel), options))
+
+
+def default_options(name: str, panel: Panel) -> dict[str, Any]:
+    return {
         key: getattr(panel.spec.defaults, key) if isinstance(value, str) and value == "panel" else value
-        for key, value in entry.options.items()
+        for key, value in _imported(name).options.items()
     }
-    return _built(name, entry.dimmer, panel, changed_options(defaults, options))
 
 
 def kind_of(method: PathLike) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ldnet.base.errors import InputError
 from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.baselines import GUARDED, guard_options, is_guarded, unguarded
 from ldnet.dimmers.catalogue import COMMON_OPTIONS, methods, shipped_methods
 from ldnet.dimmers.registry import AnyMethod, kind_of, load_dimmer, name_of
 from ldnet.display.panel import Panel
@@ -20,6 +21,13 @@ class MethodSpec(NamedTuple):
     label: str
     method: AnyMethod
     options: dict[str, Any]
+    ldnet_options: dict[str, Any] | None = None
+    """For a guarded baseline such as `ssc+guard`: those given for `ldnet`, whose limits it takes."""
+
+    @property
+    def name(self) -> str:
+        """What asks for it again, if it is not the user's own object."""
+        return str(self.method) + GUARDED * (self.ldnet_options is not None) if self.kind else self.label
 
     @property
     def kind(self) -> str | None:
@@ -31,13 +39,22 @@ class MethodSpec(NamedTuple):
         """Whether its name, options and checkpoint say all about it. A user's object or code may have changed."""
         return self.kind in shipped_methods() and isinstance(self.options.get("mask"), str | os.PathLike | None)
 
+    def resolved(self, panel: Panel) -> dict[str, Any]:
+        """Every option that replaces a default of the method."""
+        guard = {} if self.ldnet_options is None else guard_options(str(self.method), panel, self.ldnet_options)
+        return guard | self.options
+
     def load(self, panel: Panel, **changes: Any) -> Dimmer:
-        return load_dimmer(self.method, panel, **self.options | changes)
+        return load_dimmer(self.method, panel, **self.resolved(panel) | changes)
 
 
 def select_methods(chosen: Selection, options: Mapping[str, Mapping[str, Any]]) -> list[MethodSpec]:
     """`options` go by a method's name or label, or under `all`. One that no chosen method would get is a mistake."""
-    specs = [MethodSpec(label, method, {}) for label, method in _labelled(chosen).items()]
+    of_ldnet = {**options.get("all", {}), **options.get("ldnet", {})}
+    specs = [
+        MethodSpec(label, unguarded(method), {}, of_ldnet if is_guarded(method) else None)
+        for label, method in _labelled(chosen).items()
+    ]
     if not specs:
         raise InputError("methods is empty. 'ldnet list' shows the names.")
     names = [spec.kind or spec.label for spec in specs]

@@ -10,6 +10,7 @@ from support import mse, small, write_photos
 import ldnet
 from ldnet.bench import run as bench_module
 from ldnet.bench.curves import versus
+from ldnet.dimmers.catalogue import shipped_methods
 from ldnet.io.video import Clip
 
 
@@ -53,14 +54,15 @@ def test_results_are_those_of_the_python_interface(command, photos, out):
     assert summary["methods"]["ssc"]["pooled_psnr"] == pytest.approx(-10 * np.log10(np.mean(errors)), abs=1e-3)
     assert [point["value"] for point in summary["curves"]["ssc"]["points"]] == [1, 2, 3, 4, 5]
     sources = re.findall(r'(?:src|href)="(.{5})', (out / "report.html").read_text("utf-8"))
-    assert set(sources) == {"data:"} and len(sources) == 1 + 3 * (1 + 3 * 4)
+    assert set(sources) == {"data:"} and len(sources) == 1 + 2 * (2 + 3 * 5)
 
 
 def test_without_a_path_it_runs_every_method_on_the_built_in_set(command, out):
     ran = command("bench", "sweep=false", "ldnet.other_panel=true")
     summary = json.loads((out / "summary.json").read_text())
     assert ran.status == 0 and "cnn is left out" in ran.err
-    assert len(summary["methods"]) == 12 and set(summary["sets"]) == {"generated screens", "photos"}
+    assert set(summary["methods"]) == {*shipped_methods(), "max+guard", "ssc+guard"} - {"cnn"}
+    assert set(summary["sets"]) == {"generated screens", "photos"}
 
 
 def test_a_corrupt_image_is_named_skipped_and_shows_in_the_status(command, photos, out):

@@ -88,3 +88,11 @@ def test_a_full_disk_leaves_the_old_file_and_a_short_message(run, tmp_path, pane
     ran = run("dim", "builtin:stars", f"panel={panel_file}", "method=max", f"out={tmp_path / 'out'}")
     assert ran.status == 1 and "No space left" in ran.err
     assert {path.name: path.read_text() for path in (tmp_path / "out").glob("[!.]*")} == {"kept.txt": "old"}
+
+
+def test_list_draws_a_panel_and_keeps_an_earlier_picture(run, tmp_path, panel_file):
+    """A Gaussian of σ = 14 pixels is 33 wide at half height; over the all-on sum it is a little wider."""
+    arguments = "list", panel_file, f"draw={tmp_path / 'leds.svg'}"
+    assert run(*arguments).status == 0 and "exists already" in run(*arguments).err
+    drawn = (tmp_path / "leds.svg").read_text("utf-8")
+    assert "small: 100 × 60 pixels, 15 LEDs" in drawn and "Across: 34 pixels" in drawn

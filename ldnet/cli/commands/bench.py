@@ -1,13 +1,19 @@
+from textwrap import fill
+
+from ldnet.bench import wording
 from ldnet.bench.api import benchmark
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
 from ldnet.report.columns import score_table
 
-_SHOWN = "psnr", "pooled_psnr", "ssim", "pu21_psnr", "power_saving", "luminance_floor", "flicker", "time_ms"
+_SHOWN = "power_saving", "pooled_psnr", "luminance_floor", "psnr", "ssim", "pu21_psnr", "still_change", "time_ms"
 
 
 def execute(arguments: list[str]) -> list[str]:
-    result = benchmark(**resolve("bench", arguments))
-    print_table(*score_table("Method", result.summary["methods"], _SHOWN))
-    print(f"Report: {result.out}/report.html")
-    return result.summary["skipped"]
+    rows, summary, out = benchmark(**resolve("bench", arguments))
+    print_table(*score_table("Method", summary["methods"], _SHOWN))
+    verdict = f"{wording.headline(summary)} {wording.reasons(summary, rows)[0]}"
+    for paragraph in (verdict, *wording.cautions(summary, rows)):
+        print(f"\n{fill(paragraph, 100, break_long_words=False, break_on_hyphens=False)}")
+    print(f"\nReport: {out}/report.html")
+    return summary["skipped"]

@@ -1,6 +1,8 @@
 from ldnet.base.configs import own_settings
 from ldnet.base.errors import InputError
 from ldnet.base.output_folders import output_folder
+from ldnet.bench.shapes import stretch_note, stretched_size
+from ldnet.bench.wording import hue_note
 from ldnet.cli.choices import chosen_method, chosen_panel
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
@@ -23,5 +25,10 @@ def execute(arguments: list[str]) -> list[str]:
     print_table(
         *score_table("Method", {choice.label: metrics}, ["psnr", "ssim", "power_saving", "luminance_floor", "flicker"])
     )
+    panel, item = dimmer.panel, items[0]
+    if size := stretched_size(item, panel.width, panel.height, own.fit, own.encoding):
+        print(stretch_note({item.name: size}, panel.width, panel.height))
+    if not panel.spec.keep_hue and (note := hue_note(choice.label, item.name, metrics)):
+        print(note)
     print(f"Results: {out}")
     return []

@@ -1,0 +1,130 @@
+"""A benchmark's verdict and cautions in plain words, for the report and the terminal."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ldnet.bench.shapes import stretch_note
+from ldnet.report.columns import written
+
+EXACT = "ldnet+exact"
+"""The label of `ldnet` on the same panel without its tolerance."""
+
+_FEW_DESIGNS = 8
+_SEEN_DEGREES = 1.0
+
+Scores = Mapping[str, Any]
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    verdict = summary["verdict"]
+    if verdict["take"] is None:
+        return f"No method here keeps the floor of {verdict['floor']:.2f}."
+    where = f"At a floor of {verdict['floor']:.2f}" if verdict["floor"] else "With no floor to keep"
+    return f"{where}, take {verdict['take']}."
+
+
+def reasons(summary: Mapping[str, Any], rows: Sequence[Scores]) -> list[str]:
+    """`rows` are those of `results.csv`."""
+    verdict, totals = summary["verdict"], summary["methods"]
+    if verdict["take"] is None:
+        nearest = verdict["nearest"]
+        return [
+            f"{nearest} comes nearest, with {totals[nearest]['luminance_floor']:.2f}. Any method keeps the floor "
+            "behind the guard, as in methods=[ssc+guard], unless failed LEDs, a duty limit or lag=true prevent it.",
+            _worst(rows, nearest, None, "luminance_floor"),
+        ]
+    lines = [" ".join(_margin(summary)), *_thriftier(verdict), _worst(rows, verdict["take"], verdict["rival"], "psnr")]
+    return [*lines, *_under_floor(summary), *_mean_psnr(summary), *_tolerance(totals)]
+
+
+def cautions(summary: Mapping[str, Any], rows: Sequence[Scores]) -> list[str]:
+    verdict, panel = summary["verdict"], summary["panel"]
+    label = verdict["take"] or verdict["nearest"]
+    worst = max((row for row in rows if row["method"] == label), key=lambda row: row.get("hue_shift") or 0)
+    hue = None if panel.get("keep_hue") else hue_note(label, worst["image"], worst)
+    stretch = stretch_note(summary["stretched"], panel["width_px"], panel["height_px"])
+    return [line for line in (*summary.get("differences", ()), hue, stretch) if line]
+
+
+def hue_note(label: str, image: str, scores: Scores) -> str | None:
+    if not (scores.get("hue_shift") or 0) >= _SEEN_DEGREES:
+        return None
+    return (
+        f"Clipping shifts hue: with {label}, a colour in {image} turns by {scores['hue_shift']:.1f}°. keep_hue=true "
+        "would hold it, by dimming a clipped pixel's three channels alike."
+    )
+
+
+def _margin(summary: Mapping[str, Any]) -> Iterator[str]:
+    verdict = summary["verdict"]
+    own, rival, lead = verdict["own"][verdict["take"]], verdict["rival"], verdict["lead"]
+    subject = "On the stills it" if summary["clips"] and summary["curves"] else "It"
+    saving = written("power_saving", own["power_saving"])
+    yield f"{subject} saves {saving} of the backlight's power, at a pooled PSNR of {own['pooled_psnr']:.2f} dB."
+    if rival is None:
+        return
+    role = "the best classic method" if verdict["rival_is_classic"] else "the next best"
+    role += " at this floor" if verdict["floor"] else ""
+    yield f"That is {_difference(own, verdict['own'][rival])} than {rival}, {role}."
+    if lead["value"] is None:
+        return
+    if any(len(each["points"]) > 1 for each in summary["curves"].values()):
+        quality = verdict["own"][verdict["reference"]]["pooled_psnr"]
+        yield f"With both at their best settings for {quality:.2f} dB, it saves {100 * lead['value']:.1f} points more."
+    count = verdict["designs"]
+    if count > 1 and lead["low"] is not None and lead["high"] is not None:
+        rough = ", which are too few to rely on" if count < _FEW_DESIGNS else ""
+        interval = f"{100 * lead['low']:.1f} to {100 * lead['high']:.1f} points"
+        yield f"The 95% interval of that lead in saving is {interval}, from {count:,} designs{rough}."
+    if count > 1 and (lead["low"] is None or lead["low"] <= 0):
+        yield "On other inputs like these, another method may come out ahead."
+
+
+def _thriftier(verdict: Mapping[str, Any]) -> Iterator[str]:
+    own, take = verdict["own"], verdict["take"]
+    label = max(verdict["candidates"], key=lambda each: own[each]["power_saving"])
+    if label not in (take, verdict["rival"]) and own[label]["power_saving"] > own[take]["power_saving"] + 0.01:
+        yield f"If power counts for more than quality, {label} gives {_difference(own[label], own[take])}."
+
+
+def _difference(one: Scores, other: Scores) -> str:
+    points, decibels = 100 * (one["power_saving"] - other["power_saving"]), one["pooled_psnr"] - other["pooled_psnr"]
+    saving, quality = ("more" if each >= 0 else "less" for each in (points, decibels))
+    return f"{abs(points):.1f} points {saving} saving and {abs(decibels):.2f} dB {quality}"
+
+
+def _worst(rows: Sequence[Scores], label: str, rival: str | None, key: str) -> str:
+    own = [row for row in rows if row["method"] == label]
+    worst, unit = min(own, key=lambda row: row[key]), " dB" * (key == "psnr")
+    if len(own) == 1:
+        return f"This rests on one input, {worst['image']}, so it has no interval."
+    others = (row for row in rows if (row["method"], row["image"]) == (rival, worst["image"]))
+    beside = "".join(f", where {rival} has {written(key, row[key])}{unit}" for row in others)
+    return f"Its worst input is {worst['image']}, with {written(key, worst[key])}{unit}{beside}."
+
+
+def _under_floor(summary: Mapping[str, Any]) -> Iterator[str]:
+    if labels := summary["verdict"]["under_floor"]:
+        least = min(summary["methods"][label]["luminance_floor"] for label in labels)
+        yield (
+            f"Out of the running: {', '.join(labels)}. Some pixels there get less than the floor, down to {least:.0%} "
+            "of their light, so the savings do not compare."
+        )
+
+
+def _mean_psnr(summary: Mapping[str, Any]) -> Iterator[str]:
+    totals, take = summary["methods"], summary["verdict"]["take"]
+    own = totals[take]
+    if ahead := [key for key, each in totals.items() if each["psnr"] > own["psnr"] and each["mse"] > own["mse"]]:
+        yield (
+            f"{max(ahead, key=lambda label: totals[label]['psnr'])} has a higher mean PSNR than {take}, but more error "
+            "in all: a mean of decibels rewards making nearly perfect images more perfect. Go by the pooled PSNR."
+        )
+
+
+def _tolerance(totals: Mapping[str, Scores]) -> Iterator[str]:
+    if EXACT in totals:
+        yield (
+            f"Keeping the floor on every panel within the tolerance leaves ldnet with "
+            f"{_difference(totals['ldnet'], totals[EXACT])} than {EXACT}, which keeps it on this panel alone."
+        )
