@@ -20,7 +20,17 @@ COMMANDS = {
     "bench": Command(
         "Compare methods, on your images and videos or on the built-in set",
         "[PATH ...]",
-        ("", "photos panel=jo2020 methods=[max,cnn,solver]", "screens ssc.raisable=3 panel.leakage=0.002"),
+        (
+            "",
+            "photos panel=jo2020 methods=[max,cnn,solver]",
+            "screens ssc.raisable=3 panel.leakage=0.002",
+            "runs/before runs/after   # compares earlier results",
+        ),
+    ),
+    "view": Command(
+        "Tune methods and a panel by eye, in your browser",
+        "[PATH ...]",
+        ("", "screens clip.mp4 panel=my_panel.yaml", "screens methods=[max,runs/mine/model.safetensors] port=8216"),
     ),
     "train": Command(
         "Train a network on your images and generated screens",
@@ -58,7 +68,14 @@ COMMANDS = {
     ),
     "speed": Command("Time the fast paths beside their baselines", "", ("", "parts=[frame,ssim]")),
     "list": Command(
-        "Show panels, methods and checkpoints", "[PANEL_OR_METHOD]", ("", "cluster216 > my_panel.yaml", "ssc")
+        "Show panels, methods and checkpoints",
+        "[PANEL_OR_METHOD] [draw=PICTURE]",
+        (
+            "",
+            "cluster216 > my_panel.yaml",
+            "ssc",
+            "my_panel.yaml draw=leds.png   # its LEDs and LSF; also .svg or .pdf",
+        ),
     ),
 }
 
@@ -66,7 +83,9 @@ _GRAMMAR = """\
 panel=NAME_OR_FILE picks a panel, and panel.KEY=VALUE changes one key of it.
 METHOD.OPTION=VALUE sets an option of one method, and OPTION=VALUE of every chosen method that has it.
 All methods take floor, mask, mask_floor, max_power, temporal and instant_rise.
-'ldnet list METHOD' shows the rest."""
+'ldnet list METHOD' shows the rest.
+METHOD+guard, such as ssc+guard, is that method behind the guard, the floor and the temporal filter of ldnet.
+settings=FILE starts from what 'ldnet view' has saved; other settings go before those in the file."""
 
 
 def overview() -> str:
@@ -89,4 +108,4 @@ def command_help(name: str) -> str:
         recipe = (config.parent / "model" / "ldnet.yaml").read_text("utf-8")
         settings += "\n\n" + recipe.partition("\n")[2].strip()
     text += "\n\nsettings and their defaults:\n" + "\n".join(f"  {line}".rstrip() for line in settings.splitlines())
-    return f"{text}\n\n{_GRAMMAR}" if name in ("dim", "bench", "export", "design") else text
+    return f"{text}\n\n{_GRAMMAR}" if name in ("dim", "bench", "export", "design", "view") else text

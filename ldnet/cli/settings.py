@@ -19,9 +19,9 @@ from ldnet.base.output_folders import fresh_folder
 from ldnet.dimmers.catalogue import methods, option_names
 from ldnet.panels.files import merged
 
-_SETTING = re.compile(r"\+{0,2}([A-Za-z_][\w.]*)=(.*)", re.DOTALL)
+_SETTING = re.compile(r"\+{0,2}([A-Za-z_]\w*(?:\+guard)?[\w.]*)=(.*)", re.DOTALL)
 _TEXT_KEYS = {"out", "panel", "method", "mask", "checkpoint", "init", "screens", "cache", "dark", "white", "variable"}
-_TEXT_KEYS |= {"file", "leakage_file", "name", "ramp", "active_area"}
+_TEXT_KEYS |= {"file", "leakage_file", "name", "ramp", "active_area", "settings"}
 _OPEN_SECTIONS = {"trainer", "hardware", "pq"}
 
 
@@ -41,6 +41,7 @@ def resolve(command: str, arguments: Sequence[str]) -> dict[str, Any]:
     settings |= {"model": model} if model else {}
     runs_methods = bool({"method", "methods"} & set(settings))
     settings |= {"paths": paths, "panel_changes": {}} | ({"options": {}} if runs_methods else {})
+    saved = _value("settings", given.pop("settings")) if runs_methods and "settings" in given else None
     for key, text in given.items():
         *parents, last = _place(key, known, runs_methods=runs_methods)
         section = settings
@@ -53,6 +54,10 @@ def resolve(command: str, arguments: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"{key} must be true or false, not '{text}'.")
         both_mappings = isinstance(value, dict) and isinstance(section.get(last), dict)
         section[last] = merged(section[last], value) if both_mappings else value
+    if saved is not None:
+        from ldnet.cli.saved import with_saved
+
+        settings = with_saved(settings, saved, given)
     if "out" in settings and not settings["out"]:
         settings["out"] = fresh_folder(command)
     return settings
@@ -92,9 +97,9 @@ def _place(key: str, known: list[str], *, runs_methods: bool) -> list[str]:
             return ["panel_changes", key]
         if key in options or (first == "method" and len(rest) == 1):
             return ["options", "all", parts[-1]]
-        if first in methods() and len(rest) == 1:
+        if first.removesuffix("+guard") in methods() and len(rest) == 1:
             return ["options", *parts]
-        known = [*known, *options]
+        known = [*known, *options, "settings"]
     raise InputError(unknown("key", key, known))
 
 

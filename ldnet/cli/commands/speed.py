@@ -8,18 +8,21 @@ from ldnet.base.configs import own_settings
 from ldnet.base.errors import InputError
 from ldnet.base.files import write_json
 from ldnet.base.output_folders import RESULTS_VERSION, output_folder
+from ldnet.base.progress import note
 from ldnet.base.schema import Section
 from ldnet.bench.run import BenchSettings
 from ldnet.bench.speed import growth, pairs
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
 from ldnet.training.settings import TrainSettings
+from ldnet.viewer.browser import why_no_browser
+from ldnet.viewer.latency import slider_latency
 
 _RESULTS = "speed.json"
 
 
 class SpeedSettings(Section):
-    parts: list[Literal["frame", "solver", "training", "ssim", "size", "count"]]
+    parts: list[Literal["frame", "solver", "training", "ssim", "slider", "size", "count"]]
 
 
 def execute(arguments: list[str]) -> list[str]:
@@ -41,6 +44,12 @@ def execute(arguments: list[str]) -> list[str]:
                 ratio="Times faster",
                 remark="",
             )
+        if "slider" in parts and (reason := why_no_browser()):
+            note(f"The sliders are not timed: {reason}")
+        elif "slider" in parts:
+            results["sliders"] = list(slider_latency(resolve("view", [])))
+            titles = {"on_screen_ms": "On screen, ms", "pipeline_ms": "Pipeline, ms", "ratio": "Times as long"}
+            _show(results["sliders"], slider="Slider of ldnet view", **titles)
         if "size" in parts:
             results["size"] = list(growth.with_size())
             _show(results["size"], pixels="Pixels", zones="Zones", method="Method", ms="Frame, ms", peak_mb="Peak, MB")

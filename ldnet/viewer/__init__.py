@@ -1,0 +1,1 @@
+"""`ldnet view`: a page in the browser on which to tune a panel and its methods by eye."""

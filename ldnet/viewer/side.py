@@ -1,0 +1,123 @@
+"""One side of the divider: what its method makes of a frame."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import torch
+
+from ldnet.base.errors import InputError
+from ldnet.content.inputs import Movie
+from ldnet.dimmers.base import Dimmer
+from ldnet.io.images import as_frames
+from ldnet.metrics.evaluator import Evaluator
+from ldnet.metrics.physical import Levels
+from ldnet.report.columns import COLUMNS, written
+from ldnet.viewer import layers
+from ldnet.viewer.frames import SLICE_SECONDS, Frames, PastTheEnd
+from ldnet.viewer.layers import Outcome
+from ldnet.viewer.queries import DetailsQuery, PictureQuery, PixelQuery, Query, TrackQuery
+from ldnet.viewer.track import Track, shown
+from ldnet.viewer.tuning import Dimmers, Tuner
+
+Answer = dict[str, Any]
+
+
+class Side:
+    """Keeps its last outcome, so that a change of view, or of an option that its method lacks, computes nothing."""
+
+    def __init__(self, tuner: Tuner, frames: Frames, settings: Mapping[str, Any]) -> None:
+        self._tuner, self._frames, self._dimmers = tuner, frames, Dimmers(tuner)
+        self._pipeline = {key: settings[key] for key in ("t_tf", "lag")}
+        self._track: Track | None = None
+        self._last: tuple[tuple[Any, ...], Outcome] | None = None
+
+    def picture(self, query: PictureQuery) -> tuple[Answer, np.ndarray]:
+        outcome = self._outcome(query)
+        floor = self._tuner.goal.floor if query.tuning.floor is None else query.tuning.floor
+        answer = {
+            "scores": _written(outcome.scores),
+            "under_floor": outcome.scores["luminance_floor"] < floor - layers.ROUNDING,
+            "duties": outcome.displayed.leds[0].tolist() if query.layer == "zones" else None,
+            "preview": outcome.preview,
+            "clip": self._clip(query),
+        }
+        return answer, layers.picture(outcome, query, floor)
+
+    def details(self, query: DetailsQuery) -> Answer:
+        """The scores that take longer. The page asks for them once the sliders rest."""
+        outcome = self._outcome(query)
+        panel, target, displayed = outcome.dimmer.panel, outcome.frame.target, outcome.displayed
+        scores = Evaluator(panel).score(target, displayed)
+        if query.lux and (levels := Levels.of(panel, target.brightest, displayed.backlight)):
+            seen = levels.seen(*layers.white_and_reflected(panel, query.lux))
+            scores |= {"ambient_contrast": seen["contrast"]} if "contrast" in seen else {}
+        return {"scores": _written(scores)}
+
+    def pixel(self, query: PixelQuery) -> Answer:
+        """The light is that of the sub-pixel that asks for most, as the floor counts it."""
+        outcome, y, x = self._outcome(query), query.y, query.x
+        panel = outcome.dimmer.panel
+        if y >= panel.height or x >= panel.width:
+            raise InputError(f"pixel ({x}, {y}) lies outside the panel's {panel.width} × {panel.height}.")
+        signals = np.stack([each.signal[:, y, x] for each in (outcome.frame.target, outcome.displayed.shown)])
+        asked, given = panel.transfer.to_light(torch.from_numpy(signals)[..., None, None])[..., 0, 0]
+        return {
+            "asked": float(asked.max()),
+            "shown": float(given[asked.argmax()]),
+            "backlight": float(outcome.displayed.backlight[y, x]),
+            "codes": np.rint(signals * 255).astype(int).tolist(),
+        }
+
+    def track(self, query: TrackQuery) -> Answer:
+        """Goes on through the clip for a moment, and gives the points of the plot that the page lacks."""
+        if not isinstance(self._frames.item(query.input), Movie):
+            raise InputError(f"{self._frames.item(query.input).name}: is no clip.")
+        track = self._track_of(query.input, self._dimmers.get(query.method, query.tuning))
+        deadline = time.monotonic() + SLICE_SECONDS
+        while query.advance and not track.complete and time.monotonic() < deadline:
+            try:
+                track.add(self._frames.get(query.input, len(track.duties)))
+            except PastTheEnd:
+                track.complete = True
+        return {
+            "points": track.points[query.known :],
+            "complete": track.complete,
+            "scores": _written(track.totals.result()),
+            "clip": self._clip(query),
+        }
+
+    def _outcome(self, query: Query) -> Outcome:
+        """A frame that the track has not reached yet is dimmed as a still, for a preview."""
+        moving = isinstance(self._frames.item(query.input), Movie)
+        dimmer, index = self._dimmers.get(query.method, query.tuning), query.frame * moving
+        track = self._track_of(query.input, dimmer) if moving else None
+        preview = track is not None and index > len(track.duties)
+        key = query.input, index, dimmer, preview
+        if self._last is None or self._last[0] != key:
+            frame = self._frames.get(query.input, index)
+            if track is None or preview:
+                with torch.inference_mode():
+                    leds = dimmer.duties(as_frames(frame.pixels))
+                result = shown(dimmer, Evaluator(dimmer.panel), frame, leds)
+            elif index < len(track.duties):
+                result = shown(dimmer, Evaluator(dimmer.panel), frame, torch.from_numpy(track.duties[index])[None])
+            else:
+                result = track.add(frame)
+            self._last = key, Outcome(dimmer, frame, *result, preview)
+        return self._last[1]
+
+    def _clip(self, query: Query) -> Answer | None:
+        facts = self._frames.clips.get(query.input)
+        return None if facts is None else asdict(facts)
+
+    def _track_of(self, item: int, dimmer: Dimmer) -> Track:
+        if self._track is None or (self._track.item, self._track.dimmer) != (item, dimmer):
+            self._track = Track(item, dimmer, **self._pipeline)
+        return self._track
+
+
+def _written(scores: Mapping[str, float]) -> dict[str, str]:
+    return {key: written(key, value) for key, value in scores.items() if key in COLUMNS}

@@ -1,0 +1,144 @@
+"""The page in a real browser."""
+
+import json
+import shlex
+import threading
+
+import pytest
+
+from ldnet.dimmers.lp import LinearProgram
+from ldnet.report.columns import written
+from ldnet.viewer.browser import headless_browser, why_no_browser
+
+pytestmark = pytest.mark.skipif(bool(why_no_browser()), reason=str(why_no_browser()))
+
+FIGURES = "power_saving", "psnr", "luminance_floor"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with headless_browser() as started:
+        yield started
+
+
+@pytest.fixture
+def visit(browser, serve):
+    """Opens a viewer. The page may raise no error, and ask for nothing but its own server."""
+    page, errors, asked, addresses = browser.new_page(viewport={"width": 1200, "height": 800}), [], [], []
+    page.set_default_timeout(90_000)
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: asked.append(request.url))
+
+    def opened(*arguments):
+        addresses.append(serve(*arguments))
+        page.goto(addresses[0])
+        return idle(page)
+
+    yield opened
+    page.close()
+    assert not errors and all(url.startswith(addresses[0]) for url in asked)
+
+
+def idle(page):
+    page.wait_for_selector("body[data-state=idle]")
+    return page
+
+
+def figures(page, side):
+    return [idle(page).text_content(f"#{side} .scores .{key} dd") for key in FIGURES]
+
+
+def enter(page, field, value):
+    page.fill(field, str(value))
+    page.press(field, "Enter")
+
+
+def test_what_is_tuned_and_saved_gives_the_same_figures_in_every_command(visit, photos, run, tmp_path):
+    page = visit(photos)
+    before, pixels = figures(page, "right"), "document.querySelector('#right-half canvas').toDataURL()"
+    drawn = page.evaluate(pixels)
+    page.fill("#floor input[type=range]", "0.97")
+    assert float(figures(page, "right")[2]) >= 0.97 > float(before[2]) and page.evaluate(pixels) != drawn
+    for slider, value in {"price": 0.05, "lsf_width": 1.2, "leakage": 0.004}.items():
+        enter(page, f"#{slider} input[type=number]", value)
+    stage = page.locator("#stage").bounding_box()
+    page.click("#stage", position={"x": stage["width"] / 2 + 20.5 * stage["height"] / 60, "y": stage["height"] / 2})
+    assert page.input_value("#failed") == "8" and "Pixel (70, " in idle(page).text_content("#left .pixel")
+    on_page = {"ssc+guard": figures(page, "left"), "ldnet": figures(page, "right")}
+
+    page.click("#save")
+    page.wait_for_selector("#saved[open]")
+    dim, bench, export = (shlex.split(line)[1:] for line in page.locator("#commands code").all_text_contents())
+    assert run(*dim, f"out={tmp_path / 'dim'}").status == 0
+    metrics = json.loads((tmp_path / "dim/metrics.json").read_text())
+    assert [written(key, metrics[key]) for key in FIGURES] == on_page["ldnet"]
+    assert (metrics["options"]["floor"], metrics["options"]["relative_weight"]) == (0.97, 0.05)
+    assert (tmp_path / "dim/leds.csv").read_text().splitlines()[1].split(",")[8] == "0"
+    assert run(*bench, f"out={tmp_path / 'bench'}", "sweep=false").status == 0
+    methods = json.loads((tmp_path / "bench/summary.json").read_text())["methods"]
+    assert {label: [written(key, each[key]) for key in FIGURES] for label, each in methods.items()} == on_page
+    assert run(*export, f"out={tmp_path / 'export'}", "onnx=false", "tables=false", "pq_tables=true").status == 0
+    assert "failed: [8]" in (tmp_path / "export/export-settings.yaml").read_text()
+
+
+def test_bad_files_and_settings_are_shown_as_text_and_the_page_lives_on(visit, photos):
+    name = "<img src=x onerror=alert(1)>.png"
+    (photos / name).write_bytes(b"no picture")
+    page = visit(photos, "methods=[max,avg]")
+    good = figures(page, "left")
+    page.select_option("#input", label=name)
+    assert name in idle(page).inner_text("#left .error") and figures(page, "left") == ["–"] * 3
+    assert page.locator("img").count() == 0
+    page.select_option("#input", label="0.png")
+    enter(page, "#floor input[type=number]", 7)
+    assert "floor must be less than or equal to 1" in idle(page).inner_text("#right .error")
+    page.click("#reset")
+    enter(page, "#failed", 99)
+    assert "no LED 99" in idle(page).inner_text("#right .error")
+    page.click("#save")
+    page.wait_for_selector("#message:has-text('no LED 99')")
+    page.click("#reset")
+    assert figures(page, "left") == good and page.is_hidden("#left .error")
+
+
+def test_a_slow_method_shows_progress_holds_up_nothing_and_skips_stale_values(visit, photos, monkeypatch):
+    page, decide, go_on, floors = visit(photos, "methods=[max+guard,max]"), LinearProgram.decide, threading.Event(), []
+
+    def held(self, *given):
+        floors.append(self.options.floor)
+        go_on.wait(90)
+        return decide(self, *given)
+
+    monkeypatch.setattr(LinearProgram, "decide", held)
+    before = figures(page, "left")[0]
+    page.select_option("#right select", "lp")
+    page.wait_for_selector("#right .status:has-text('Working')")
+    for floor in ("0.7", "0.6", "0.5", "0.4"):
+        page.fill("#floor input[type=range]", floor)
+    page.wait_for_selector(f"#left .scores .power_saving dd:not(:text-is('{before}'))")
+    assert page.is_visible("#right progress")
+    go_on.set()
+    assert figures(page, "right")[2] == "0.40" and floors == [0.8, 0.4]
+
+
+def test_a_clip_plays_and_scrubs_also_on_a_phone(visit, photos):
+    page = visit(photos, "as_clips=true", "methods=[max,max+guard]")
+    page.set_viewport_size({"width": 360, "height": 700})
+    first = figures(page, "right")
+    assert float(page.text_content("#right .clip .luminance_floor dd")) >= 0.8
+    page.click("#play")
+    page.wait_for_selector("#position:has-text('frame 1'), #position:has-text('frame 2')")
+    page.click("#play")
+    page.fill("#frame", "2")
+    assert figures(page, "right") != first and page.text_content("#position").startswith("frame 2")
+    page.fill("#frame", "0")
+    assert figures(page, "right") == first and page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_divider_drags_and_zoom_fetches_only_what_is_in_view(visit, photos):
+    page = visit(photos, "methods=[max,avg]")
+    stage = page.locator("#stage").bounding_box()
+    page.drag_and_drop("#divider", "#stage", target_position={"x": stage["width"] / 4, "y": 50})
+    assert page.get_attribute("#divider", "aria-valuenow") == "25" and page.input_value("#failed") == ""
+    page.click("#zoom-in")
+    assert idle(page).get_attribute("#left-half canvas", "height") in ("30", "31", "32")
