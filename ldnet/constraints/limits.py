@@ -15,7 +15,7 @@ from ldnet.base.schema import NonNegative, Section, Share
 from ldnet.constraints.guard import STEADY_FLOOR, Guard
 from ldnet.constraints.least_power import LeastPower
 from ldnet.display.buffers import BufferModule
-from ldnet.display.condenser import Frames, arrays_of, patch_condenser
+from ldnet.display.condenser import Frames, PeakCondenser, arrays_of, patch_condenser
 from ldnet.display.panel import Panel, has_values
 from ldnet.io.images import read_image
 
@@ -62,7 +62,8 @@ def changed_options(values: Mapping[str, Any], changes: Mapping[str, Any]) -> di
 
 
 class Limits(BufferModule):
-    def __init__(self, panel: Panel, options: LimitOptions) -> None:
+    def __init__(self, panel: Panel, options: LimitOptions, like: "Limits | None" = None) -> None:
+        """`like` are other limits on the same panel, whose tables these share."""
         super().__init__()
         self.panel, self.max_power, self.instant_rise = panel, options.max_power, options.instant_rise
         self.midtones = options.midtones
@@ -71,7 +72,8 @@ class Limits(BufferModule):
         if options.mask is not None:
             self.pixel_floor = options.floor + _mask(options.mask, panel) * max(options.mask_floor - options.floor, 0)
         if self.has_floor:
-            self.peaks, self.guard = patch_condenser(panel), Guard(panel)
+            self.peaks: PeakCondenser = like.peaks if like and like.has_floor else patch_condenser(panel)
+            self.guard: Guard = like.guard if like and like.has_floor else Guard(panel)
             floor = self.pixel_floor
             self.floor = self.constant(self.peaks(floor[None, None]) if floor.ndim else floor)
             self._reaches_all = not self.guard.out_of_reach(torch.full_like(self.guard.most, floor.max().item())).any()

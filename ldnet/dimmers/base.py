@@ -108,7 +108,7 @@ class Dimmer(FormerDimmerMethods, BufferModule):
             raise InputError(f"'{key}' cannot change once '{self.name}' is built. Load the method again by its name.")
         twin = copy.copy(self)
         twin._modules = dict(self._modules)
-        twin.options, twin.limits = options, Limits(self.panel, options).to(self.panel.leakage.device)
+        twin.options, twin.limits = options, Limits(self.panel, options, self.limits).to(self.panel.leakage.device)
         return twin
 
     def described(self) -> dict[str, Any]:

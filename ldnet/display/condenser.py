@@ -4,7 +4,6 @@ The backlight is nearly constant over a cell, so the cell's error depends only o
 luminance floor needs the brightest sub-pixel instead, and needs it on finer patches.
 """
 
-from itertools import pairwise
 from typing import TypeGuard
 
 import numpy as np
@@ -29,9 +28,10 @@ def patch_corners(panel: Panel) -> Points:
     corners = []
     for length, cells, samples in zip((panel.height, panel.width), panel.cells, panel.spread.points, strict=True):
         spacing = max(length / cells / PATCHES_PER_CELL, 2)
-        lines = pairwise(np.unique([0, *samples, length]))
-        parts = [np.linspace(a, b, max(1, round((b - a) / spacing)), endpoint=False) for a, b in lines]
-        corners.append(np.concatenate([*parts, [length]]))
+        lines = np.unique([0, *samples, length])
+        counts = np.maximum(1, np.rint(np.diff(lines) / spacing)).astype(int)
+        within = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+        corners.append(np.append(lines[:-1].repeat(counts) + within * (np.diff(lines) / counts).repeat(counts), length))
     return corners[0], corners[1]
 
 

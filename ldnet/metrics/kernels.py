@@ -74,9 +74,11 @@ def floor_and_clipping(start: int, stop: int, brightest: Array, backlight: Array
     """The least share of its light that a pixel gets, and how many pixels clip beyond rounding."""
     floor, clipped = np.float32(1), 0
     for y in range(start, stop):
-        for x in range(brightest.shape[1]):
-            asked, given = brightest[y, x], backlight[y, x]
-            if asked > given * np.float32(1 + 1e-5):
-                clipped += 1
-                floor = min(floor, given / asked)
+        asked, given, lower = brightest[y], backlight[y], 0
+        for x in range(len(asked)):  # counting vectorises, and few rows hold a new least share
+            clipped += asked[x] > given[x] * np.float32(1 + 1e-5)
+            lower += asked[x] * floor > given[x]
+        for x in range(len(asked) if lower else 0):
+            if asked[x] * floor > given[x] and asked[x] > given[x] * np.float32(1 + 1e-5):
+                floor = min(floor, given[x] / asked[x])
     return float(floor), clipped
