@@ -85,7 +85,7 @@ def _records(folder: Path, summary: dict[str, Any]) -> dict[str, Record]:
     with (folder / "results.csv").open(encoding="utf-8-sig", newline="") as stream:
         for row in csv.DictReader(stream):
             image, method, group, design = (_unquoted(row.get(key, "")) for key in _NOT_SCORES)
-            still = {} if image in summary["clips"] else {"curves": {}}
+            still: Record = {} if image in summary["clips"] else {"curves": {}}
             facts = {"image": image, "set": group, "design": design, "size": summary.get("stretched", {}).get(image)}
             record = records.setdefault(image, still | logged.get(image, {}) | facts | {"scores": {}})
             scores = {key: float(text) for key, text in row.items() if text and key not in _NOT_SCORES}

@@ -63,6 +63,8 @@ def bench(
     done = {record["key"] for record in score_log.records(by_key)}
     if done:
         note(f"Resuming: {len(done)} of {len(items)} inputs are done.")
+    if outdated := {record["key"] for record in score_log.records(by_key, outdated=True)} - done:
+        note(f"{len(outdated)} input(s) are scored again: the floor now counts every pixel that is not black.")
     skipped, waiting = [], [key for key in by_key if key not in done]
     only_stills = all(isinstance(by_key[key], Still) for key in waiting)
     workers = worker_count(settings.workers, panel, len(waiting)) if only_stills else 1
@@ -78,7 +80,7 @@ def bench(
 
     records = list(score_log.records(by_key))
     records = [record | {"design": design} for record, design in zip(records, designs_of(records), strict=True)]
-    summary = {
+    summary: dict[str, Any] = {
         "version": RESULTS_VERSION,
         "ldnet": __version__,
         "scoring": SCORING,

@@ -15,10 +15,7 @@ SCORING = 2
 
 
 class ScoreLog:
-    """A line that a kill or a full disk cut short is passed over, and its input is done again.
-
-    So is one with scores of another meaning.
-    """
+    """A line that a kill or a full disk cut short is passed over, and its input is done again."""
 
     def __init__(self, out: Path, *, keep: bool = True) -> None:
         """Without `keep`, the scores of an earlier run are dropped."""
@@ -32,7 +29,8 @@ class ScoreLog:
             stream.flush()
             os.fsync(stream.fileno())
 
-    def records(self, keys: Collection[str] | None = None) -> Iterator[dict[str, Any]]:
+    def records(self, keys: Collection[str] | None = None, *, outdated: bool = False) -> Iterator[dict[str, Any]]:
+        """With `outdated`, those of an earlier `SCORING` instead."""
         if not self.file.exists():
             return
         with self.file.open("rb") as stream:
@@ -45,5 +43,5 @@ class ScoreLog:
                     raise InputError(
                         f"{self.file}: is of version {record['version']}, and this ldnet reads {RESULTS_VERSION}."
                     )
-                if record.get("scoring") == SCORING and (keys is None or record["key"] in keys):
+                if (record.get("scoring") != SCORING) == outdated and (keys is None or record["key"] in keys):
                     yield record

@@ -13,9 +13,10 @@ def stretched_size(item: Item, width: int, height: int, fit: str, encoding: str)
     """The input's own width and height, if a panel of this size changes its shape by more than 5%."""
     if fit != "stretch" or item.path is None:
         return None
-    if isinstance(item, Still):
-        frame = read_frame(item.path, encoding=encoding)
-    elif (frame := next(iter(Clip(item.path, encoding=encoding)), None)) is None:  # type: ignore[assignment]
+    frames = (
+        [read_frame(item.path, encoding=encoding)] if isinstance(item, Still) else Clip(item.path, encoding=encoding)
+    )
+    if (frame := next(iter(frames), None)) is None:
         return None
     size = [frame.shape[1], frame.shape[0]]
     return size if _distortion(size, width, height) > _NOTICED else None

@@ -40,8 +40,9 @@ def _leds(axes: Axes, panel: Panel) -> None:
     failed, pitch = np.isin(np.arange(len(layout)), panel.spec.driver.failed), min(layout.pitch)
     pitch /= max(panel.height, panel.width)
     size = min(30, (150 * pitch) ** 2)
-    axes.scatter(*layout.positions[layout.present & ~failed].T[::-1], size, "#5fe0b7", linewidths=0, clip_on=False)
-    axes.scatter(*layout.positions[failed].T[::-1], 3 * size, "#ff6b76", "x", clip_on=False)
+    (y, x), works = layout.positions.T, layout.present & ~failed
+    axes.scatter(x[works], y[works], size, "#5fe0b7", linewidths=0, clip_on=False)
+    axes.scatter(x[failed], y[failed], 3 * size, "#ff6b76", marker="x", clip_on=False)
     for led in np.flatnonzero(layout.present) if pitch >= _NUMBERED_PITCH else ():
         place = tuple(layout.positions[led, ::-1])
         axes.annotate(str(led), place, (0, -9), textcoords="offset points", ha="center", size=6, color="#98a1ad")

@@ -50,8 +50,8 @@ def read_settings(path: str) -> SavedSettings:
         raise InputError(f"{file}: is of version {version}, and this ldnet reads {SETTINGS_VERSION}. Upgrade it.")
     saved = parse(SavedSettings, {key: value for key, value in values.items() if value is not None}, file)
 
-    def beside(name: str | None) -> str | None:
-        return str(file.parent / name) if name and Path(name).suffix and (file.parent / name).is_file() else name
+    def beside(name: str) -> str:
+        return str(file.parent / name) if Path(name).suffix and (file.parent / name).is_file() else name
 
-    methods = saved.methods and [beside(name) for name in saved.methods]
-    return saved.model_copy(update={"panel": beside(saved.panel), "method": beside(saved.method), "methods": methods})
+    found = {key: beside(name) for key in ("panel", "method") if (name := getattr(saved, key))}
+    return saved.model_copy(update={**found, "methods": saved.methods and [*map(beside, saved.methods)]})

@@ -49,7 +49,7 @@ def test_a_stored_benchmark_goes_on_with_the_default_that_it_had(run, tmp_path, 
     inputs = "builtin:window1", "builtin:window10"
     command = "bench", *inputs, "panel=panel.yaml", "methods=[corr]", "sweep=false", "out=corr", "resume=true"
     assert "'corr.domain' (it was 'signal')" in run(*command).err
-    assert "1 of 2 inputs are done" in run(*command, "corr.domain=signal").err
+    assert "1 input(s) are scored again" in run(*command, "corr.domain=signal").err
     assert json.loads(Path("corr/summary.json").read_text())["methods"]["corr"]["images"] == 2
 
 
