@@ -13,22 +13,25 @@ from ldnet.base.schema import parse
 from ldnet.display.panel import Panel
 from ldnet.networks.headers import OWN_MODULE, Header, read_header, shipped_checkpoints
 from ldnet.networks.jo import JoArchitecture, JoNetwork
+from ldnet.networks.lite import LiteArchitecture, LiteNetwork
 from ldnet.networks.unrolled import Architecture, UnrolledNetwork
 
 ANY_PANEL = "any panel"
 
-Network = JoNetwork | UnrolledNetwork
+Network = JoNetwork | LiteNetwork | UnrolledNetwork
 
 
 def build_network(model: str, architecture: dict[str, Any], panel: Panel, source: object = "architecture") -> Network:
     if model == "cnn":
         return JoNetwork(parse(JoArchitecture, architecture, source), panel)
+    if model == "ldnet_lite":
+        return LiteNetwork(parse(LiteArchitecture, architecture, source))
     return UnrolledNetwork(parse(Architecture, architecture, source), panel)
 
 
 def save_network(path: Path, network: torch.nn.Module, panel: Panel, training: dict[str, Any]) -> None:
     """A user's own module is stored as its state dict, with every tensor in its own type."""
-    model = {JoNetwork: "cnn", UnrolledNetwork: "ldnet"}.get(type(network), OWN_MODULE)
+    model = {JoNetwork: "cnn", LiteNetwork: "ldnet_lite", UnrolledNetwork: "ldnet"}.get(type(network), OWN_MODULE)
     shape = network.architecture.model_dump() if isinstance(network, Network) else {"class": type(network).__name__}
     facts = {"panel": panel.spec.as_dict(), "signature": signature(panel), "training": training}
     if training.get("random_panels"):

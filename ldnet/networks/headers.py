@@ -20,7 +20,7 @@ class Header(Section):
     """Stored as JSON under the key `ldnet` of the safetensors metadata."""
 
     version: Literal[1] = 1
-    model: Literal["cnn", "ldnet", "module"]
+    model: Literal["cnn", "ldnet", "ldnet_lite", "module"]
     architecture: dict[str, Any]
     panel: dict[str, Any]
     """The keys of the panel file."""

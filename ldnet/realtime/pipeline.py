@@ -10,6 +10,7 @@ from ldnet.base.errors import InputError
 from ldnet.constraints.temporal import TemporalFilter
 from ldnet.dimmers.graphs import why_not_traceable
 from ldnet.dimmers.learned import Cnn, Ldnet, Learned
+from ldnet.dimmers.lite.dimmer import Lite, LiteStream
 from ldnet.dimmers.registry import AnyMethod, load_dimmer
 from ldnet.display.condenser import Frames, as_image
 from ldnet.display.panel import Panel
@@ -54,9 +55,11 @@ class Pipeline:
         if not 0 < t_tf <= 1:
             raise InputError(f"t_tf must lie in (0, 1], not {t_tf}.")
         self.panel, self.dimmer, self.lag = panel, dimmer, lag
-        self._filter = (
-            TemporalFilter(dimmer.limits, t_tf) if (dimmer.options.temporal if temporal is None else temporal) else None
-        )
+        temporal, self._stream = dimmer.options.temporal if temporal is None else temporal, None
+        usual_filter = not temporal or (dimmer.options.instant_rise and t_tf == 0.125)
+        if isinstance(dimmer, Lite) and usual_filter and dimmer.options.max_power is None:
+            self._stream = LiteStream(dimmer, temporal=temporal)
+        self._filter = TemporalFilter(dimmer.limits, t_tf) if temporal and not self._stream else None
         self._core = None
         if compiled and type(dimmer) in (Cnn, Ldnet) and isinstance(dimmer, Learned) and not why_not_traceable(dimmer):
             self._core = CompiledCore(dimmer)
@@ -66,8 +69,9 @@ class Pipeline:
     def reset(self) -> None:
         """Forget the frames so far, as at the start of a new clip."""
         self._latest: Tensor | None = None
-        if self._filter:
-            self._filter.reset()
+        for state in self._filter, self._stream:
+            if state:
+                state.reset()
 
     @torch.inference_mode()
     def process(self, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +91,15 @@ class Pipeline:
         return leds[0].cpu().numpy().copy(), np.ascontiguousarray(drive, frame.dtype)
 
     def _duties(self, frames: Frames) -> Tensor:
-        limits, before = self.dimmer.limits, self._latest
+        before, self._latest = self._latest, self._stream(frames) if self._stream else self._decided(frames)
+        if not self.lag:
+            return self._latest
+        if before is None:
+            return self.panel.driver.limit(torch.ones_like(self._latest) / self.panel.driver.boost)
+        return before
+
+    def _decided(self, frames: Frames) -> Tensor:
+        limits = self.dimmer.limits
         peaks = limits.peaks_of(frames) if limits.has_floor else None
         targets = None if peaks is None else limits.targets_for(peaks)
         leds = (
@@ -95,12 +107,7 @@ class Pipeline:
             if self._core
             else self.dimmer.decide(self.dimmer.readable(frames), targets)
         )
-        if self._filter:
-            leds = self._filter(leds, frames, peaks, targets)
-        self._latest = leds
-        if not self.lag:
-            return leds
-        return self.panel.driver.limit(torch.ones_like(leds) / self.panel.driver.boost) if before is None else before
+        return self._filter(leds, frames, peaks, targets) if self._filter else leds
 
     def _checked(self, frame: np.ndarray) -> Frames:
         shape = self.panel.height, self.panel.width, 3

@@ -27,10 +27,12 @@ from ldnet.display.panel import Panel
 from ldnet.networks.checkpoints import Network, build_network, load_network, shipped_for
 from ldnet.networks.headers import read_header
 from ldnet.networks.jo import JoNetwork
+from ldnet.networks.lite import LiteNetwork
 from ldnet.networks.unrolled import UnrolledNetwork
 from ldnet.panels.build import vary_panel
 from ldnet.training.callbacks import LOG, MODEL, STATE, CheckpointCallback, StateFiles
 from ldnet.training.datasets import Cache, Cells, Pixels
+from ldnet.training.lite.task import lite_task
 from ldnet.training.objectives import CellObjective, ModuleObjective, PixelObjective
 from ldnet.training.settings import TrainSettings
 from ldnet.training.sources import Split, split_dataset, split_files
@@ -112,8 +114,8 @@ def run_training(
 
 def _first_network(panel: Panel, settings: TrainSettings, out: Path) -> tuple[Network, str | None]:
     """Fresh weights, those of a checkpoint, or the shipped ones for the most similar panel if their shape fits."""
-    if settings.random_panels and settings.network != "ldnet":
-        raise InputError("random_panels is for model=ldnet alone.")
+    if settings.random_panels and settings.network not in ("ldnet", "ldnet_lite"):
+        raise InputError("random_panels is for model=ldnet and model=ldnet_lite alone.")
     if (out / STATE).exists() and (out / MODEL).exists():  # a run goes on with the shape that it began with
         header = read_header(out / MODEL)
         return build_network(header.model, header.architecture, panel), header.training.get("init")
@@ -140,7 +142,7 @@ def _task(
     training = Views(part, photos.train, screens.train, data, (settings.seed, 0), zoom)
     held_out = photos.validation or photos.train * (not data.mix.generated), screens.validation
     validation = Views(part, *held_out, data, (settings.seed, 1), zoom)
-    if not isinstance(network, UnrolledNetwork):
+    if not isinstance(network, UnrolledNetwork | LiteNetwork):
         objective = PixelObjective(network, part) if isinstance(network, JoNetwork) else ModuleObjective(network, panel)
         pixels = Pixels(validation, range(data.validation_views))
         return Task(objective, partial(Pixels, training), pixels, settings, started), []
@@ -149,6 +151,8 @@ def _task(
     views = min(data.views, settings.steps * settings.batch_size)
     if settings.minutes:
         views = min(views, max(64, int(settings.minutes * _PIXELS_A_MINUTE / (panel.height * panel.width))))
+    if isinstance(network, LiteNetwork):
+        return lite_task(network, (training, validation), views, settings, folder, started)
     caches = [Cache(training, views, folder), Cache(validation, data.validation_views, folder)]
     sets = partial(Cells, caches[0], seed=settings.seed), Cells(caches[1], range(caches[1].count), None)
     return Task(CellObjective(network, panel, settings.goals, settings.random_panels), *sets, settings, started), caches

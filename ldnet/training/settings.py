@@ -45,7 +45,7 @@ class GoalSettings(Section):
 
 
 class TrainSettings(Section):
-    network: Literal["cnn", "ldnet", "module"]
+    network: Literal["cnn", "ldnet", "ldnet_lite", "module"]
     architecture: dict[str, Any] | None
     random_panels: Annotated[int, Field(ge=0, le=1000)]
     init: str | None

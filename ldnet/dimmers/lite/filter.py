@@ -1,0 +1,120 @@
+"""The temporal filter in integers, for any method's guarded duty words.
+
+LEDs rise at once and fall within a few frames. A highlight that clips shows every change of the backlight, so while
+it stays the same, a few sweeps hold its light within a band. The guard's last sweeps then restore the floor.
+"""
+
+import numpy as np
+from numba import int64, uint64
+
+from ldnet.base.compiled import kernel
+from ldnet.dimmers.lite.guard import IntegerGuard, Needs
+from ldnet.dimmers.lite.store import DOWN_BITS, GAIN_BITS, LIGHT_SHIFT, Store
+from ldnet.dimmers.lite.sweeps import Leds, light_at, sum_down
+
+Array = np.ndarray
+HOLD_SWEEPS = 3
+ANCHOR_SHIFT = 18
+"""An anchor is the lower edge of a point's band, as its light without this many bits."""
+SAME = 3
+"""A peak that differs by no more codes has not changed."""
+WEAKEST = 128
+"""No LED with this influence or less, about 1%, is moved for a band."""
+LEAST_NORM, RATE_BITS, MOST_RATE = 1 << 19, 10, (1 << 14) - 1
+
+
+class IntegerFilter:
+    def __init__(self, guard: IntegerGuard) -> None:
+        self.guard, self.budget = guard, min(sweep.budget for sweep in guard.schedule) // 2
+        self.before = np.zeros(len(guard.leds.upper), np.int32)
+        self.peaks, self.anchors = np.zeros(guard.shape, np.uint8), np.zeros(guard.shape, np.int32)
+        store = guard.stores[0]
+        self._taps = np.zeros((store.down.shape[1], store.across.shape[1]), np.int32)
+
+    def reset(self) -> None:
+        self.before[:], self.peaks[:], self.anchors[:] = 0, 0, 0
+
+    def __call__(self, duties: Array, peaks: Array, needs: Needs, asked: Array) -> None:
+        """Steady the (L,) words in place. They come from the guard, which was given `asked`."""
+        guard = self.guard
+        fall(duties, self.before)
+        frame, state = (peaks, asked, needs.highlights), (self.peaks, self.anchors)
+        for sweep in range(HOLD_SWEEPS):
+            hold_sweep(guard.stores[0], guard.leds, duties, frame, state, sweep, self.budget, guard.sums, self._taps)
+        guard(duties, asked, whole_only=True)
+        self.before[:] = duties
+
+
+@kernel
+def fall(duties: Array, before: Array) -> None:
+    """Of its excess an LED keeps half, or seven eighths while that is under an eighth of its word."""
+    for led in range(len(duties)):
+        excess = max(before[led] - duties[led], 0)
+        duties[led] += min(excess * 7 >> 3, max(excess >> 1, duties[led] >> 3))
+
+
+@kernel
+def hold_sweep(
+    store: Store,
+    leds: Leds,
+    duties: Array,
+    frame: tuple[Array, Array, Array],
+    state: tuple[Array, Array],
+    sweep: int,
+    budget: int,
+    sums: Array,
+    taps: Array,
+) -> None:
+    """Nudge each held point into its band, and every other up to its need, while the budget of nudges lasts.
+
+    The first sweep lets a band that binds drift by one step. The last one gives each new highlight its band.
+    """
+    (peaks, asked, highlights), (old_peaks, anchors) = frame, state
+    terms, across = store.down.shape[2], store.across.reshape(len(store.across), -1)
+    for y in range(len(peaks)):
+        summed = False
+        for x in range(peaks.shape[1]):
+            peak, unit = peaks[y, x], int64(store.all_on[y, x]) << LIGHT_SHIFT
+            if highlights[peak] == 0 or abs(int64(peak) - int64(old_peaks[y, x])) > SAME:
+                anchors[y, x] = 0
+            if asked[y, x] == 0:
+                continue
+            if not summed:
+                sum_down(store, leds, duties, y, 0, leds.columns, sums)
+                summed = True
+            first, need, full = store.first_columns[x] * terms, asked[y, x] * unit, highlights[peak] * unit
+            light, anchor = light_at(across, x, first, sums), int64(anchors[y, x]) << ANCHOR_SHIFT
+            low, high = max(min(anchor, full), need), anchor + (anchor >> 5) + (2 << ANCHOR_SHIFT)
+            too_bright = anchor > 0 and min(light, full) > high
+            if sweep == 0 and anchor > 0:
+                anchors[y, x] += 1 if too_bright else -1 if light < min(anchor, full) else 0
+
+            if budget and (too_bright or light < low):
+                budget -= 1
+                lack = high - (high >> 8) - light if too_bright else low + (low >> 8) - light
+                nudge(store, leds, duties, y, x, lack, taps)
+                sum_down(store, leds, duties, y, 0, leds.columns, sums)
+                light = light_at(across, x, first, sums)
+
+            if sweep == HOLD_SWEEPS - 1 and anchor == 0 and full > 0:
+                seen = max(min(light, full), 0)
+                old_peaks[y, x], anchors[y, x] = peak, max(seen - (seen >> 6), need) >> ANCHOR_SHIFT
+
+
+@kernel
+def nudge(store: Store, leds: Leds, duties: Array, y: int, x: int, lack: int, taps: Array) -> None:
+    """The least change of the LEDs that gives a point what it lacks, which may be negative (Kaczmarz's step)."""
+    limits, first = leds.upper if lack > 0 else leds.lower, store.first_rows[y] * leds.columns + store.first_columns[x]
+    norm = LEAST_NORM
+    for i, j in np.ndindex(taps.shape):
+        led, product = uint64(first + i * leds.columns + j), 0
+        for term in range(store.down.shape[2]):
+            product += store.down[y, i, term] * store.across[x, j, term]
+        influence, channel = (product >> DOWN_BITS) * store.gains[led] >> GAIN_BITS, leds.channels[led]
+        taps[i, j] = influence if influence > WEAKEST else 0
+        norm += taps[i, j] ** 2 if duties[channel] != limits[channel] else 0
+    rate = min((abs(lack) << RATE_BITS) // norm, MOST_RATE)
+    for i, j in np.ndindex(taps.shape):
+        channel, change = leds.channels[first + i * leds.columns + j], taps[i, j] * rate >> RATE_BITS
+        duty, limit = duties[channel], limits[channel]
+        duties[channel] = min(duty + change, limit) if lack > 0 else max(duty - change, limit)

@@ -1,0 +1,52 @@
+"""One frame from pixels to duty words: statistics, network, guard and filter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ldnet.constraints.limits import Limits
+from ldnet.dimmers.lite.coding import decode, encode, make_coding, make_conditions, panel_constants
+from ldnet.dimmers.lite.engine import Engine
+from ldnet.dimmers.lite.filter import IntegerFilter
+from ldnet.dimmers.lite.guard import IntegerGuard
+from ldnet.dimmers.lite.statistics import Gatherer, Statistics
+from ldnet.losses.goal import Goal
+from ldnet.networks.lite import INPUTS, Layer
+
+
+class IntegerModel:
+    """Holds every table, and each step's result for the latest frame. One thread may use it at a time.
+
+    `layers`, `needs` and `conditions` are what hardware loads at run time. All else follows from the panel.
+    """
+
+    def __init__(self, guard: IntegerGuard, layers: Sequence[Layer], limits: Limits, goal: Goal) -> None:
+        panel, self.guard, self.layers = guard.panel, guard, layers
+        assert panel.grid
+        self.gather, self.engine = Gatherer(panel, guard.axes), Engine(layers, panel.grid)
+        self.coding, self.needs = make_coding(panel, guard.axes, guard.white), guard.needs(limits)
+        constants, floor = panel_constants(panel, guard.stores[0]), float(limits.pixel_floor.min())
+        self.conditions = make_conditions(self.coding, constants, goal, floor, limits.midtones)
+
+        self.inputs = np.zeros((INPUTS, *panel.grid), np.int8)
+        self.tops, self.steps = np.zeros(panel.grid, np.uint8), np.zeros(panel.grid, np.int8)
+        self.asked, self.duties = np.zeros(guard.shape, np.int32), np.zeros(panel.led_count, np.int32)
+
+    def propose(self, statistics: Statistics) -> np.ndarray:
+        """The network's (L,) duty words, each at its LED's channel."""
+        encode(statistics, self.coding, self.conditions, self.tops, self.inputs)
+        self.engine(self.inputs, self.steps)
+        decode(self.steps.ravel(), self.tops.ravel(), self.coding.words, self.guard.leds, self.duties)
+        return self.duties
+
+    def still(self, frame: np.ndarray, top: int | None = None) -> np.ndarray:
+        """(L,) duty words that keep the floor on an (H, W, 3) frame. The neighbour ratio and PWM rounding follow."""
+        return self.next_frame(frame, None, top)
+
+    def next_frame(self, frame: np.ndarray, steady: IntegerFilter | None, top: int | None = None) -> np.ndarray:
+        """The same for a frame of a video, behind the filter that has seen the frames before."""
+        statistics = self.gather(frame, top)
+        self.guard(self.propose(statistics), self.guard.asked(statistics.peaks, self.needs, self.asked))
+        if steady:
+            steady(self.duties, statistics.peaks, self.needs, self.asked)
+        return self.duties[self.guard.leds.channels]

@@ -1,0 +1,150 @@
+"""The guard's light store: each LED's influence on each point, as a short sum of products of two small tables.
+
+    influence(y, x, tap i, tap j) ≈ gain[LED] · Σ over terms of down[y, i, term] · across[x, j, term] / all_on[y, x]
+
+The store's error is measured against the panel model, and the guard adds it to every need.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ldnet.dimmers.lite.geometry import PARTS, Axis, refusal
+from ldnet.display.grids import brackets
+from ldnet.display.panel import Panel
+from ldnet.display.spread import SeparableSpread, Spread
+
+DOWN_BITS, GAIN_BITS, ALL_ON_BITS = 15, 12, 12
+"""After the binary point."""
+LIGHT_SHIFT = 2
+"""LEDs that are all at the word v give a point the light v · all_on << LIGHT_SHIFT."""
+
+_REACHES = 2, 3, 4, 5, 6, 8, 12, 16
+_LOST = 0.003  # of a point's light may come from beyond its taps, which wastes as much power
+_MOST_TERMS = 16
+_GOOD_ERROR, _WORST_ERROR = 7e-4, 0.04
+_MOST_ENTRIES = 2**26
+
+
+class Store(NamedTuple):
+    first_rows: np.ndarray
+    """(y,) the first LED row of each point row's taps, which are consecutive."""
+    first_columns: np.ndarray
+    down: np.ndarray
+    """(y, taps, terms) signed 16-bit words. Over the taps their magnitudes sum to less than 2 ** 15."""
+    across: np.ndarray
+    """(x, taps, terms) signed 16-bit words. Over taps and terms their magnitudes sum to less than 2 ** 15."""
+    gains: np.ndarray
+    """(L,) up to 2 ** 12, which all are unless LEDs differ or are absent."""
+    all_on: np.ndarray
+    """(y, x) up to 2 ** 12, and mostly close to it."""
+    error: float
+    """The most light, as a share of all-on, that a point can have less than the store says, rounding included."""
+    drift: int
+    """The most that a point's stored light can fall while duties rise. Only software uses it, to skip points."""
+
+
+def fit_store(panel: Panel, spread: Spread, axes: tuple[Axis, Axis], visible: np.ndarray) -> Store:
+    """The fewest taps and terms that serve the `visible` points."""
+    assert panel.grid
+    for reach in _REACHES:
+        rows, columns = (_taps(axis, reach) for axis in axes)
+        if rows.size * columns.size > _MOST_ENTRIES:
+            raise refusal(panel, "its LSF is too wide for so many sample points")
+        if _lost(spread, axes, rows, columns, visible) <= _LOST:
+            break
+    unit, gains = _influences(spread, axes, rows, columns)
+    tap_gains = gains[rows[:, :, None, None] * panel.grid[1] + columns].astype(np.float32)
+    works = panel.driver.works.cpu().numpy()[rows[:, :, None, None] * panel.grid[1] + columns]
+    all_on = _all_on(spread, axes, visible)
+    wanted = (unit * all_on[:, None, :, None]).reshape(rows.size, -1)
+    left = np.linalg.eigh((wanted @ wanted.T).astype(np.float64))[1][:, : -_MOST_TERMS - 1 : -1].astype(np.float32)
+    right = wanted.T @ left
+    gain_words = np.floor(gains * 2**GAIN_BITS).astype(np.int32)
+    weights = works * visible[:, None, :, None]
+
+    best = None
+    for terms in range(1, left.shape[1] + 1):
+        if terms < left.shape[1] and np.abs(right[:, terms]).max() * np.abs(left[:, terms]).max() > 2 * _GOOD_ERROR:
+            continue
+        down, across, scale = _words(
+            left[:, :terms].reshape(*rows.shape, -1), right[:, :terms].reshape(*columns.shape, -1)
+        )
+        all_on_words = np.ceil(all_on * scale * 2**ALL_ON_BITS - 1e-3).clip(1, 2**ALL_ON_BITS).astype(np.int32)
+        per_word = (all_on_words << LIGHT_SHIFT).astype(np.float32)
+        stored = down.reshape(-1, terms).astype(np.float32) @ across.reshape(-1, terms).T.astype(np.float32)
+        stored = stored.reshape(unit.shape) * np.float32(2.0**-DOWN_BITS)
+        excess = np.maximum(stored - unit * per_word[:, None, :, None], 0) * (tap_gains * weights)
+        rounding = 2.0 * np.abs(across).sum((1, 2))  # the gain's product and the sum down each lose up to one word
+        error = float(((excess.sum(1).sum(2) + rounding * visible / 2**16) / per_word).max())
+        if best is None or error < 0.8 * best.error:
+            drift = int(np.maximum(-stored, 0).sum(1).sum(2).max() * 2**16 + 2 * rounding.max()) + 1
+            firsts = rows[:, 0].copy(), columns[:, 0].copy()
+            best = Store(*firsts, down, across, gain_words, all_on_words, error, drift)
+        if error <= _GOOD_ERROR:
+            break
+    assert best
+    if best.error > _WORST_ERROR:
+        raise refusal(panel, f"its LEDs' spreads differ too much for the integer guard ({best.error:.0%} of the light)")
+    return best
+
+
+def _taps(axis: Axis, reach: int) -> np.ndarray:
+    """(points, taps) LED rows, or columns, around each point."""
+    zones = len(axis.zones) - 1
+    count = min(2 * reach + 1, zones)
+    return (axis.parts // PARTS - reach).clip(0, zones - count)[:, None] + np.arange(count)
+
+
+def _lost(spread: Spread, axes: tuple[Axis, Axis], rows: np.ndarray, columns: np.ndarray, visible: np.ndarray) -> float:
+    """The most light from beyond the taps, on a coarse grid of the points."""
+    ys, xs = (np.unique(np.linspace(0, len(axis.points) - 1, 24).astype(int)) for axis in axes)
+    leds = rows[ys, :, None, None] * (len(axes[1].zones) - 1) + columns[xs]
+    near = spread.influence(axes[0].points[ys, None, None, None], axes[1].points[xs, None], leds).sum((1, 3))
+    return float(((1 - near) * visible[np.ix_(ys, xs)]).max())
+
+
+def _influences(
+    spread: Spread, axes: tuple[Axis, Axis], rows: np.ndarray, columns: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """(y, taps, x, taps) influences of LEDs whose gain is 1, and the (L,) gains, of which the highest is 1."""
+    grid = len(axes[0].zones) - 1, len(axes[1].zones) - 1
+    if not (isinstance(spread, SeparableSpread) and spread.fills_lattice and spread.lattice == grid):
+        lines = [
+            spread.influence(y, axes[1].points[:, None], taps[:, None, None] * grid[1] + columns)
+            for y, taps in zip(axes[0].points, rows, strict=True)
+        ]
+        return np.stack(lines).astype(np.float32), np.ones(spread.led_count)
+
+    down, across, gains = spread.factors
+    total = np.zeros((*rows.shape, *columns.shape), np.float32)
+    for ys, y_weights in _neighbours(spread.points[0], axes[0].points):
+        for xs, x_weights in _neighbours(spread.points[1], axes[1].points):
+            left, right = down[ys[:, None], rows].astype(np.float32), across[xs[:, None], columns].astype(np.float32)
+            weights = np.outer(y_weights, x_weights) * gains.max() / spread.all_on[np.ix_(ys, xs)]
+            total += np.tensordot(left, right, (2, 2)) * weights.astype(np.float32)[:, None, :, None]
+    return total, gains / gains.max()
+
+
+def _neighbours(known: np.ndarray, wanted: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    before, after, weight = brackets(known, wanted)
+    return [(before, 1 - weight), (after, weight)][: 1 + weight.any()]
+
+
+def _all_on(spread: Spread, axes: tuple[Axis, Axis], visible: np.ndarray) -> np.ndarray:
+    """The part of the all-on luminance that is no product of a row's and a column's factor. At most 1 where visible."""
+    sides = [_neighbours(known, axis.points) for known, axis in zip(spread.points, axes, strict=True)]
+    values = sum(spread.all_on[np.ix_(ys, xs)] * np.outer(a, b) for ys, a in sides[0] for xs, b in sides[1])
+    for axis in 1, 0:
+        highest = (values * visible).max(axis, keepdims=True)
+        values = values / np.where(highest > 0, highest, np.inf)
+    return np.asarray(values, np.float32)
+
+
+def _words(down: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """Both factors as large as their sums allow, and the share of the nominal scale that this leaves."""
+    room = 2**15 - 1 - across[0].size
+    stretch = (2**15 - 1 - down.shape[1]) / np.abs(down).sum(1).max(0)
+    across = across * (2.0 ** (DOWN_BITS + ALL_ON_BITS + LIGHT_SHIFT) / stretch)
+    scale = min(1.0, room / float(np.abs(across).sum((1, 2)).max()))
+    return np.rint(down * stretch).astype(np.int32), np.rint(across * scale).astype(np.int32), scale

@@ -1,0 +1,1 @@
+"""Training `ldnet_lite` through its own integer statistics and guard."""

@@ -1,0 +1,77 @@
+"""What `ldnet_lite` minimises: the goal's cost on the panel that is trained for, and on any random ones."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ldnet.constraints.limits import GoalOptions
+from ldnet.dimmers.lite.guard import IntegerGuard
+from ldnet.losses.goal import Goal
+from ldnet.networks.lite import LiteNetwork
+from ldnet.training.lite.scoring import Aim, Scorer
+from ldnet.training.lite.views import CondensedViews
+from ldnet.training.settings import GoalSettings
+
+_AIMS = 256  # drawn once, so that their tables are made once
+
+
+class LiteObjective(nn.Module):
+    """A batch is only its views' numbers. With `others`, the share `other_share` of it is of one of their panels."""
+
+    def __init__(
+        self,
+        network: LiteNetwork,
+        training: CondensedViews,
+        validation: CondensedViews,
+        others: Sequence[CondensedViews],
+        other_share: float,
+        goals: GoalSettings,
+    ) -> None:
+        super().__init__()
+        self.network, self.validation, self.goals, self.other_share = network, validation, goals, other_share
+        self.sets = [(Scorer(IntegerGuard(views.panel)), views) for views in (training, *others)]
+        self.default = _aim(GoalOptions(**training.panel.spec.defaults.model_dump()))
+        rng = np.random.default_rng(0)
+        self.aims = [_random_aim(goals, self.default.floor, rng) for _ in range(_AIMS)]
+
+    def forward(self, numbers: Tensor, rng: torch.Generator | None, index: int = 0) -> Tensor:
+        """Without `rng` the numbers are those of held-out views, which are scored at the panel's defaults."""
+        if rng is None:
+            return self._costs(self.sets[0][0], self.validation, numbers.tolist(), [self.default] * len(numbers), None)
+        draw = np.random.default_rng(int(torch.randint(2**62, (), generator=rng)))
+        foreign = min(round(self.other_share * len(numbers)), len(numbers) - 1) * (len(self.sets) > 1)
+        groups = [(self.sets[0], len(numbers) - foreign)]
+        groups += [(self.sets[draw.integers(1, len(self.sets))], foreign)] if foreign else []
+        costs = []
+        for (scorer, views), count in groups:
+            own = draw.random(count) < self.goals.default_share
+            aims = [self.default if each else self.aims[draw.integers(_AIMS)] for each in own]
+            costs.append(self._costs(scorer, views, draw.integers(views.count, size=count).tolist(), aims, draw))
+        return torch.cat(costs).to(numbers.device)
+
+    def _costs(
+        self,
+        scorer: Scorer,
+        views: CondensedViews,
+        indices: list[int],
+        aims: list[Aim],
+        rng: np.random.Generator | None,
+    ) -> Tensor:
+        with torch.autocast(next(self.network.parameters()).device.type, enabled=False):  # the integers need float32
+            mse, power = scorer(self.network, views, indices, aims, rng)
+        return Goal(*torch.tensor([aim.goal for aim in aims]).T).cost(mse, power)
+
+
+def _aim(options: GoalOptions) -> Aim:
+    return Aim(Goal.of(options), options.floor, options.midtones)
+
+
+def _random_aim(goals: GoalSettings, floor: float, rng: np.random.Generator) -> Aim:
+    fixed, relative = (math.exp(rng.uniform(*np.log(each))) for each in (goals.power_weights, goals.relative_weights))
+    low, high = goals.floors
+    floor = rng.choice([floor, 0, high - rng.random() ** 1.5 * (high - low)], p=[0.5, 0.2, 0.3])
+    weights = {"relative_weight": relative} if rng.random() < 0.4 else {"power_weight": fixed * (rng.random() < 0.88)}
+    return _aim(GoalOptions(floor=float(floor), **weights))
