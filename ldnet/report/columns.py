@@ -22,6 +22,7 @@ COLUMNS = {
     "day_halo": ("Halo by day", "{:.1%}"),
     "night_contrast": ("Contrast by night", "{:,.0f}"),
     "night_halo": ("Halo by night", "{:.1%}"),
+    "ambient_contrast": ("In ambient light", "{:,.1f}"),
     "flicker": ("Flicker", "{:.4f}"),
     "shown_flicker": ("Shown flicker", "{:.4f}"),
     "still_change": ("Still pixels move, codes", "{:.1f}"),
