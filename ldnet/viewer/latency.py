@@ -16,18 +16,24 @@ _SLIDERS = "floor", "price", "lsf_width", "leakage", "lux"
 _LAPTOP = {"width": 1366, "height": 768}
 _REST_MS = 400  # lets the page fetch the slower scores, so that every move starts from rest
 
-_MOVE = """([name, share]) => new Promise((resolve) => {
+_MOVE = """([name, share]) => {
     const slider = document.querySelector(`#${name} input[type=range]`);
     slider.value = Number(slider.min) + share * (slider.max - slider.min);
     const start = performance.now();
-    const painted = () => setTimeout(() => resolve(performance.now() - start));
-    document.addEventListener("current", () => requestAnimationFrame(painted), { once: true });
+    const times = ["drafted", "current"].map((event) => new Promise((resolve) => {
+        const painted = () => setTimeout(() => resolve(performance.now() - start));
+        document.addEventListener(event, () => requestAnimationFrame(painted), { once: true });
+    }));
     slider.dispatchEvent(new Event("input"));
-})"""
+    return Promise.all(times);
+}"""
 
 
 def slider_latency(settings: Mapping[str, Any], moves: int = 9) -> Iterator[dict[str, Any]]:
-    """For each slider, the median time from its event until both sides are painted. No value comes twice."""
+    """For each slider, the median time from its event until both sides are painted. No value comes twice.
+
+    The two times differ for a slider that changes the panel, which is first shown under the earlier duties.
+    """
     session = Session(settings)
     frame, panel = session.frames.get(0, 0).pixels, session.tuner.base
     pipeline = Pipeline(panel, session.tuner.spec(session.tuner.sides[1]).load(panel))
@@ -41,8 +47,11 @@ def slider_latency(settings: Mapping[str, Any], moves: int = 9) -> Iterator[dict
                 times.append(page.evaluate(_MOVE, [name, share]))
                 page.wait_for_timeout(_REST_MS)
                 frame_times += [_milliseconds(pipeline, frame) for _ in range(5)]
-            on_screen, baseline = statistics.median(times), statistics.median(frame_times)
-            yield {"slider": name, "on_screen_ms": on_screen, "pipeline_ms": baseline, "ratio": on_screen / baseline}
+            (first, final), baseline = np.median(times, 0).tolist(), statistics.median(frame_times)
+            yield {"slider": name, "pipeline_ms": baseline, "first_ms": first, "final_ms": final} | {
+                "first_ratio": first / baseline,
+                "final_ratio": final / baseline,
+            }
 
 
 def _milliseconds(pipeline: Pipeline, frame: np.ndarray) -> float:

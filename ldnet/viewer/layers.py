@@ -47,7 +47,7 @@ def white_and_reflected(panel: Panel, lux: float) -> tuple[float, float]:
 
 def picture(outcome: Outcome, query: PictureQuery, floor: float) -> Array:
     """(h, w, 4) uint8 RGBA. Pixels outside the panel's active area are clear."""
-    panel, (left, top, width, height, step) = outcome.dimmer.panel, dict(query.window).values()
+    panel, (left, top, width, height, step) = outcome.displayed.shown.panel, dict(query.window).values()
     if left + width > panel.width or top + height > panel.height:
         raise InputError(f"the window lies outside the panel's {panel.width} × {panel.height} pixels.")
     planes, colours = _layer(outcome, query, floor)
@@ -61,7 +61,7 @@ def picture(outcome: Outcome, query: PictureQuery, floor: float) -> Array:
 
 def _layer(outcome: Outcome, query: PictureQuery, floor: float) -> tuple[Array, Array]:
     """One or three (H, W) planes in [0, 1], and the (rows, 3) colour of each of `_VALUES`."""
-    panel, target, displayed = outcome.dimmer.panel, outcome.frame.target, outcome.displayed
+    panel, target, displayed = outcome.displayed.shown.panel, outcome.frame.target, outcome.displayed
     gain, greys = 2**query.exposure, _VALUES[:, None].repeat(3, 1)
     match query.layer:
         case "shown" | "input":

@@ -39,6 +39,8 @@ class PictureQuery(DetailsQuery):
     exposure: Annotated[float, Field(ge=-8, le=16)] = 0.0
     """In stops."""
     window: Window
+    draft: bool = False
+    """Whether a changed panel may first be shown under the duties that were found before."""
 
 
 class PixelQuery(Query):

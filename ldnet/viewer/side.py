@@ -15,6 +15,7 @@ from ldnet.io.images import as_frames
 from ldnet.metrics.evaluator import Evaluator
 from ldnet.metrics.physical import Levels
 from ldnet.report.columns import COLUMNS, written
+from ldnet.simulate.playback import source_of
 from ldnet.viewer import layers
 from ldnet.viewer.frames import SLICE_SECONDS, Frames, PastTheEnd
 from ldnet.viewer.layers import Outcome
@@ -33,10 +34,16 @@ class Side:
         self._pipeline = {key: settings[key] for key in ("t_tf", "lag")}
         self._track: Track | None = None
         self._last: tuple[tuple[Any, ...], Outcome] | None = None
+        self._pictured: tuple[Query, Outcome] | None = None
 
     def picture(self, query: PictureQuery) -> tuple[Answer, np.ndarray]:
-        outcome = self._outcome(query)
         floor = self._tuner.goal.floor if query.tuning.floor is None else query.tuning.floor
+        before, self._pictured = self._pictured, None
+        if query.draft and before and _only_optics_differ(before[0], query):
+            self._pictured = query, before[1]
+            return {"draft": True}, layers.picture(self._on_changed_panel(before[1], query), query, floor)
+        outcome = self._outcome(query)
+        self._pictured = query, outcome
         answer = {
             "scores": _written(outcome.scores),
             "under_floor": outcome.scores["luminance_floor"] < floor - layers.ROUNDING,
@@ -109,6 +116,12 @@ class Side:
             self._last = key, Outcome(dimmer, frame, *result, preview)
         return self._last[1]
 
+    def _on_changed_panel(self, outcome: Outcome, query: Query) -> Outcome:
+        """Building the method for a changed panel takes longer than all else, so this is shown meanwhile."""
+        evaluator, frame = Evaluator(self._tuner.panel(query.tuning.physics)), outcome.frame
+        source = source_of(outcome.dimmer, as_frames(frame.pixels), frame.target, evaluator)
+        return outcome._replace(displayed=evaluator.show(source, outcome.displayed.leds))
+
     def _clip(self, query: Query) -> Answer | None:
         facts = self._frames.clips.get(query.input)
         return None if facts is None else asdict(facts)
@@ -117,6 +130,14 @@ class Side:
         if self._track is None or (self._track.item, self._track.dimmer) != (item, dimmer):
             self._track = Track(item, dimmer, **self._pipeline)
         return self._track
+
+
+def _only_optics_differ(one: Query, other: Query) -> bool:
+    rest = [
+        (each.input, each.frame, each.method, each.tuning.floor, each.tuning.price, each.tuning.failed)
+        for each in (one, other)
+    ]
+    return rest[0] == rest[1] and one.tuning != other.tuning
 
 
 def _written(scores: Mapping[str, float]) -> dict[str, str]:

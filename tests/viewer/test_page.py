@@ -3,11 +3,14 @@
 import json
 import shlex
 import threading
+from contextlib import nullcontext
 
 import pytest
 
+from ldnet.cli.settings import resolve
 from ldnet.dimmers.lp import LinearProgram
 from ldnet.report.columns import written
+from ldnet.viewer import latency
 from ldnet.viewer.browser import headless_browser, why_no_browser
 
 pytestmark = pytest.mark.skipif(bool(why_no_browser()), reason=str(why_no_browser()))
@@ -142,3 +145,10 @@ def test_the_divider_drags_and_zoom_fetches_only_what_is_in_view(visit, photos):
     assert page.get_attribute("#divider", "aria-valuenow") == "25" and page.input_value("#failed") == ""
     page.click("#zoom-in")
     assert idle(page).get_attribute("#left-half canvas", "height") in ("30", "31", "32")
+
+
+def test_the_speed_benchmark_times_a_slider_until_its_final_picture(browser, panel_file, monkeypatch):
+    monkeypatch.setattr(latency, "headless_browser", lambda: nullcontext(browser))
+    monkeypatch.setattr(latency, "_SLIDERS", ["leakage"])
+    (row,) = latency.slider_latency(resolve("view", [f"panel={panel_file}", "methods=[max,avg]"]), moves=1)
+    assert 0 < row["first_ms"] <= row["final_ms"] == pytest.approx(row["final_ratio"] * row["pipeline_ms"])

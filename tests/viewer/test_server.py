@@ -100,6 +100,14 @@ def test_the_layers_are_those_of_an_independent_model(serve, photos):
     assert (pixel["asked"], pixel["shown"]) == pytest.approx((light[y, x], backlight[y, x]), rel=1e-3)
 
 
+def test_a_changed_panel_is_drafted_once_and_without_scores(serve, photos):
+    """Max reads no leakage, so here the draft is already the final picture."""
+    address = serve(photos)
+    before, draft, final = (picture(address, draft=True, tuning={"leakage": each}) for each in (0.001, 0.05, 0.05))
+    assert ["scores" in each for each in (before, draft, final)] == [True, False, True]
+    assert (draft["pixels"] == final["pixels"]).all() and (draft["pixels"] != before["pixels"]).any()
+
+
 def test_a_clip_has_the_figures_of_bench_even_if_no_frame_fits_the_cache(serve, photos, monkeypatch):
     monkeypatch.setattr(frames, "_CACHE_BYTES", 1)
     monkeypatch.setattr(frames, "_TARGETS", 1)

@@ -48,8 +48,9 @@ def execute(arguments: list[str]) -> list[str]:
             note(f"The sliders are not timed: {reason}")
         elif "slider" in parts:
             results["sliders"] = list(slider_latency(resolve("view", [])))
-            titles = {"on_screen_ms": "On screen, ms", "pipeline_ms": "Pipeline, ms", "ratio": "Times as long"}
-            _show(results["sliders"], slider="Slider of ldnet view", **titles)
+            first = {"first_ms": "First picture, ms", "first_ratio": "Times Pipeline's"}
+            final = {"final_ms": "Final with scores, ms", "final_ratio": "Times Pipeline's"}
+            _show(results["sliders"], slider="Slider of ldnet view", pipeline_ms="Pipeline, ms", **first, **final)
         if "size" in parts:
             results["size"] = list(growth.with_size())
             _show(results["size"], pixels="Pixels", zones="Zones", method="Method", ms="Frame, ms", peak_mb="Peak, MB")

@@ -50,7 +50,9 @@ function start(session) {
   }
 
   function progress() {
-    if (sides.every((side) => side.current)) document.dispatchEvent(new Event("current"));
+    for (const step of ["drafted", "current"]) {
+      if (sides.every((side) => side[step])) document.dispatchEvent(new Event(step));
+    }
     document.body.dataset.state = sides.some((side) => side.running) ? "busy" : "idle";
     timeline.draw();
     timeline.advance();

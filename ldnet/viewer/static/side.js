@@ -27,7 +27,12 @@ export class Side {
     };
   }
 
-  // Whether the picture on the screen is that of the state.
+  // Whether the picture on the screen is that of the state, if only as a draft.
+  get drafted() {
+    return this.drawn === keyOf(this.queries.picture);
+  }
+
+  // Whether it is final, and the scores with it.
   get current() {
     return this.done.picture === keyOf(this.queries.picture);
   }
@@ -65,10 +70,13 @@ export class Side {
   async fetchPicture(query) {
     const stop = this.card.showWaiting();
     try {
-      const answer = await ask(`${this.name}/picture`, query).finally(stop);
+      const answer = await ask(`${this.name}/picture`, { ...query, draft: query.layer !== "zones" }).finally(stop);
       if (query.input !== this.state.input) return;
       if (answer.seeking) return this.card.showProgress("Seeking", answer.seeking, query.frame);
       if (answer.ends_at) return this.on.clip({ count: answer.ends_at });
+      this.drawn = keyOf(query);
+      this.done.picture = null;
+      if (answer.draft) return this.on.picture(this.name, answer, query.window);
       [this.failed, this.preview] = [false, answer.preview];
       this.card.showScores(answer);
       this.on.picture(this.name, answer, query.window);
