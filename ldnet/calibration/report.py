@@ -44,7 +44,7 @@ def write_report(analysis: Analysis | None, figures: dict[str, Any], path: Path)
         "Calibration", f"Panel {figures['panel']}, from {_COVERAGE[analysis.coverage] if analysis else 'a ramp'}"
     )
     if analysis:
-        page.text(verdict(figures))
+        page.verdict(verdict(figures))
         page.warning("Check this", figures["warnings"])
         page.warning("Corrected", figures["corrections"])
         _checks(page, analysis, figures)

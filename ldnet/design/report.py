@@ -52,6 +52,7 @@ def sweep_table(results: dict[str, Any]) -> Table:
 def write_report(results: dict[str, Any], panel: Panel, path: Path) -> None:
     count = results["model_error"]["exact"]["images"]
     page = Page("Backlight design", f"Panel {panel.name}, method {results['method']}, {count} image(s)")
+    page.verdict(*_verdict(results))
     page.warning("Skipped", results["skipped"])
     page.heading("This backlight")
     page.table(*figure_table(results))
@@ -72,6 +73,30 @@ def write_report(results: dict[str, Any], panel: Panel, path: Path) -> None:
     page.table(*score_table("Model", results["model_error"], ["psnr", *_SCORES]))
     page.warning("Not possible on this panel", results["left_out"])
     page.write(path)
+
+
+def _verdict(results: dict[str, Any]) -> tuple[str, list[str]]:
+    """The design that saves most without giving up quality or floor."""
+
+    def scores(row: dict[str, Any]) -> str:
+        return f"{row['power_saving']:.1%} at {row['pooled_psnr']:.2f} dB, with a floor of {row['luminance_floor']:.2f}"
+
+    own = results["model_error"]["exact"]
+    slack = {"power_saving": -0.005, "pooled_psnr": 0, "luminance_floor": 0.01}
+    better = [row for row in results["sweep"] if all(row[key] >= own[key] - less for key, less in slack.items())]
+    lines = []
+    for title, rows in (
+        ("any number of zones", better),
+        ("no more zones than it has", [r for r in better if r["zones"] <= results["zones"]]),
+    ):
+        if best := max(rows, key=lambda row: row["power_saving"], default=None):
+            shape = f"{best['shape']} LSF {best['fwhm_per_pitch']:g} pitches wide"
+            lines.append(
+                f"Best with {title}: {best['columns']} × {best['rows']} zones and a {shape} save {scores(best)}."
+            )
+        else:
+            lines.append(f"With {title}, none saves more without giving up quality or floor.")
+    return f"This backlight saves {scores(own)}.", lines
 
 
 def _written(figures: dict[str, Any], key: str) -> str:

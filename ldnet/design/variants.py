@@ -20,7 +20,7 @@ class Design(NamedTuple):
     fwhm_per_pitch: float
 
     def __str__(self) -> str:
-        return f"{self.rows}×{self.columns}, {self.shape}, {self.fwhm_per_pitch:g}"
+        return f"{self.columns} × {self.rows}, {self.shape}, {self.fwhm_per_pitch:g}"
 
 
 def without_model_error(panel: Panel) -> Panel:

@@ -104,9 +104,8 @@ def _named_frames(items: Iterable[Item], panel: Panel, skipped: list[str]) -> It
 
 def _write_report(study: Study, content: str, skipped: list[str], path: Path) -> None:
     page = Page(study.title, f"Simulated on {content}")
+    held = sum(finding.verdict == "holds" for finding in study.findings)
+    page.verdict(f"Published findings that hold here: {held} of {len(study.findings)}.", finding_lines(study))
     page.warning("Skipped", skipped)
-    page.heading("The published findings, tested")
-    for line in finding_lines(study):
-        page.text(line)
     study.describe(page)
     page.write(path)

@@ -11,6 +11,7 @@ from support import small, write_photos
 import ldnet
 from ldnet.bench.trials import run_trials
 from ldnet.design.figures import backlight_figures, finely_sampled, locality, placement_figures
+from ldnet.design.report import _verdict
 
 
 def thesis_figures(rows, columns, a, b, c):
@@ -122,3 +123,13 @@ def test_an_edge_lit_panel_says_what_cannot_be_had(tmp_path, panel_file, run):
     assert ran.status == 0
     assert results["figures"]["width50_per_pitch"] == pytest.approx(2.3548 * 10 / 20, abs=0.01)
     assert [reason.partition(":")[0] for reason in results["left_out"]] == ["nine_models"]
+
+
+def test_the_verdict_passes_over_designs_that_give_up_quality_or_floor():
+    def row(columns, saving, psnr, floor):
+        grid = {"rows": 2, "columns": columns, "zones": 2 * columns, "shape": "gaussian", "fwhm_per_pitch": 1.5}
+        return grid | {"power_saving": saving, "pooled_psnr": psnr, "luminance_floor": floor}
+
+    sweep = [row(4, 0.6, 34, 0.8), row(4, 0.6, 36, 0.5), row(8, 0.4, 36, 0.8)]
+    _, (overall, as_cheap) = _verdict({"zones": 8, "model_error": {"exact": row(4, 0.3, 35, 0.8)}, "sweep": sweep})
+    assert "8 × 2 zones" in overall and "40.0% at 36.00 dB" in overall and "none saves more" in as_cheap
