@@ -5,6 +5,7 @@ from scipy import optimize
 from support import LINEAR, floors, hard_images, mse, screen, small, small_matrix
 
 import ldnet
+from ldnet.losses.goal import Goal
 
 MATRIX = small_matrix().reshape(-1, 15)
 
@@ -69,3 +70,17 @@ def test_lp_equals_the_program_over_all_pixels():
         leds = ldnet.load_dimmer("lp", panel)(image)
         assert leds.mean() == pytest.approx(exact, abs=2.5e-3)
         assert floors(panel, image, leds) >= 0.8
+
+
+def test_the_relative_price_on_a_flat_field_by_hand():
+    """At duty v below the field's light 0.5, the goal is √((0.5 − v)² + 10⁻⁶) + 0.6 v, least at v = 0.5 − 0.00075."""
+    panel = small(transfer={"curve": "linear"}, leakage=0, defaults={"relative_weight": 0.6, "floor": 0})
+    leds = ldnet.load_dimmer("solver", panel, refine=50)(torch.full((1, 3, 60, 100), 0.5))
+    assert leds.mean().item() == pytest.approx(0.5 - 0.00075, abs=2e-4)
+
+
+def test_an_explicit_price_goes_before_the_panels_relative_one_and_back():
+    fixed = ldnet.load_dimmer("solver", small(), power_weight=0)
+    assert (Goal.of(fixed.options), fixed.limits.midtones) == ((0, 0), 0)
+    relative = ldnet.load_dimmer("solver", small(defaults={"power_weight": 1e-3}), relative_weight=0.02)
+    assert (Goal.of(relative.options), relative.limits.midtones) == ((0, 0.02), 0.96)
