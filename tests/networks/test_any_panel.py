@@ -1,0 +1,31 @@
+"""The shipped ldnet on panels that it never saw."""
+
+import pytest
+import torch
+from support import floors, small
+
+import ldnet
+from ldnet.content.hmi import hmi_screen
+from ldnet.io.images import for_panel, to_tensor
+from ldnet.losses.goal import Goal
+from ldnet.networks.lattice import Lattice
+from ldnet.training.random_panels import random_panel
+
+
+@pytest.mark.parametrize("seed", range(7000, 7005))
+def test_it_is_close_to_the_solver_without_training(seed):
+    panel = random_panel(seed, 180, 400)
+    images = torch.stack([to_tensor(for_panel(hmi_screen(each, 180, 400), panel)) for each in range(3)])
+    costs = []
+    for method in "ldnet", "solver":
+        leds = ldnet.load_dimmer(method, panel)(images)
+        assert floors(panel, images, leds).min() >= 0.8
+        costs.append(Goal.of(panel.spec.defaults).cost(panel.mse(images, leds), panel.driver.power(leds)))
+    assert 10 * (costs[0] / costs[1]).log10().mean() < 0.15
+
+
+def test_scattered_leds_go_into_rows_and_come_back(tmp_path):
+    (tmp_path / "leds.csv").write_text("y,x\n45,80\n15,50\n14,20\n44,30\n16,85\n")
+    lattice = Lattice(small(leds={"rows": None, "columns": None, "file": str(tmp_path / "leds.csv")}).layout)
+    maps = lattice.maps(torch.arange(5.0)[None, None])
+    assert maps[0, 0].tolist() == [[2, 1, 4], [3, 0, 0]] and lattice.leds(maps)[0].tolist() == [0, 1, 2, 3, 4]
