@@ -5,8 +5,7 @@ import torch
 from support import floors, small
 
 import ldnet
-from ldnet.content.hmi import hmi_screen
-from ldnet.io.images import for_panel, to_tensor
+from ldnet.content.builtin import PHOTOS, builtin_photo
 from ldnet.losses.goal import Goal
 from ldnet.networks.lattice import Lattice
 from ldnet.training.random_panels import random_panel
@@ -14,8 +13,8 @@ from ldnet.training.random_panels import random_panel
 
 @pytest.mark.parametrize("seed", range(7000, 7005))
 def test_it_is_close_to_the_solver_without_training(seed):
-    panel = random_panel(seed, 180, 400)
-    images = torch.stack([to_tensor(for_panel(hmi_screen(each, 180, 400), panel)) for each in range(3)])
+    panel = random_panel(seed, 180, 400, driver=None)
+    images = torch.stack([ldnet.read_image(builtin_photo(name), panel) for name in PHOTOS[::2]])
     costs = []
     for method in "ldnet", "solver":
         leds = ldnet.load_dimmer(method, panel)(images)
