@@ -65,9 +65,8 @@ class Features(BufferModule):
         backlight = self.cells.spread(self.lattice.leds(leds) * self.boost)
         value, slope, curvature = self.error(splines[:, None], backlight[:, None])
         mse = value.mean((2, 3), keepdim=True).relu()
-        price = goal.price(
-            torch.minimum(mse, all_on + USUAL_MSE).detach()
-        )  # a poor first guess must not make power look dear
+        usual = torch.minimum(mse, all_on + USUAL_MSE)  # a poor first guess must not make power look dear
+        price = goal.price(usual.detach())
         objective = mse + price * leds.mean((2, 3), keepdim=True) + 1e-7
         seen = self.cells.seen(torch.cat([slope, slope.abs(), curvature, backlight[:, None]], 1))
         gradient, tension, bend, light = seen.split(1, 1)
