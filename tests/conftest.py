@@ -21,14 +21,6 @@ def data():
     return Path(folder)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
-    """Traced graphs go to a folder of this run, not to the user's cache."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
-        yield
-
-
 @pytest.fixture(scope="session")
 def cluster():
     return ldnet.load_panel("cluster216")

@@ -36,9 +36,12 @@ class TemporalFilter:
         if self._hold:
             self._hold.reset()
 
-    def __call__(self, wanted: Tensor, frames: Frames, peaks: Tensor | None, targets: Tensor | None) -> Tensor:
-        """`wanted` are the method's (1, L) duties for this frame, which meet all limits."""
-        limits, driver, mean = self.limits, self.limits.panel.driver, mean_signal(arrays_of(frames)[0])
+    def __call__(
+        self, wanted: Tensor, frames: Frames, peaks: Tensor | None, targets: Tensor | None, mean: float | None = None
+    ) -> Tensor:
+        """`wanted` are the method's (1, L) duties for this frame, which meet all limits. `mean` is its mean signal."""
+        limits, driver = self.limits, self.limits.panel.driver
+        mean = mean_signal(arrays_of(frames)[0]) if mean is None else mean
         rate, self._mean = min(1.0, self.t_tf + abs(mean - self._mean)), mean
         activity = self._activity(peaks)
         if self._before is None:

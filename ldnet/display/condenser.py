@@ -11,6 +11,8 @@ import torch
 from torch import Tensor
 
 from ldnet.base.compiled import in_bands
+from ldnet.base.matmul import bands, in_columns
+from ldnet.base.vectors import LANES
 from ldnet.display import kernels
 from ldnet.display.buffers import BufferModule
 from ldnet.display.grids import BlockMax, Points, block_edges, block_members, brackets, pixel_edges
@@ -44,10 +46,22 @@ def cell_centres(panel: Panel) -> Points:
     return (down[:-1] + down[1:]) / 2, (across[:-1] + across[1:]) / 2
 
 
+def rows_of(frame: np.ndarray) -> np.ndarray:
+    """An (H, W, 3) frame as rows of interleaved RGB. They are read-only, so that one compiled kernel serves any."""
+    rows = np.ascontiguousarray(frame).reshape(len(frame), -1)
+    rows.flags.writeable = False
+    return rows
+
+
 def planes_of(frame: np.ndarray) -> tuple[np.ndarray, int]:
-    """A kernel's view of an (H, W, 3) uint8 frame or a (3, H, W) float image, and its step."""
-    frame = np.ascontiguousarray(frame)
-    return (frame.reshape(1, len(frame), -1), 3) if frame.dtype == np.uint8 else (frame, 1)
+    """A kernel's view of an (H, W, 3) frame of codes or a (3, H, W) float image, and its step."""
+    return (rows_of(frame)[None], 3) if frame.dtype.kind == "u" else (np.ascontiguousarray(frame), 1)
+
+
+def _filled(condenser: "PeakCondenser | HistogramCondenser", frame: np.ndarray) -> np.ndarray:
+    out, top = np.empty(condenser.shape, np.float32), 255 if frame.dtype == np.uint8 else 1
+    in_bands(condenser.fill, len(out), *planes_of(frame), top, out)
+    return out
 
 
 def arrays_of(frames: Frames) -> list[np.ndarray]:
@@ -80,10 +94,11 @@ class PeakCondenser(BufferModule):
         return torch.from_numpy(np.stack([self.of_frame(each) for each in arrays_of(frames)])).to(self.filled.device)
 
     def of_frame(self, frame: np.ndarray) -> np.ndarray:
-        planes, step = planes_of(frame)
-        peaks = np.empty(self.shape, np.float32)
-        in_bands(kernels.block_peaks, len(peaks), planes, self.rows, self.columns * step, peaks)
-        return peaks / np.float32(255) if planes.dtype == np.uint8 else peaks
+        return _filled(self, frame)
+
+    def fill(self, start: int, stop: int, planes: np.ndarray, step: int, top: int, out: np.ndarray) -> None:
+        """These rows of blocks, from what `planes_of` gives of a frame whose white is `top`."""
+        kernels.block_peaks(start, stop, planes, self.rows, self.columns * step, top, out)
 
 
 def patch_condenser(panel: Panel) -> PeakCondenser:
@@ -106,10 +121,11 @@ class HistogramCondenser(BufferModule):
 
         level, _, share = brackets(np.linspace(0, 1, levels), np.arange(256) / 255)
         level[-1], share[-1] = levels - 2, 1
-        self.level, self.share = level, share.astype(np.float32)
         split = np.zeros((256, levels))
         split[np.arange(256), level], split[np.arange(256), level + 1] = 1 - share, share
         self.split = self.constant(split * self.scale)
+        self._split = in_columns(split * self.scale)
+        self._bands = bands(self._split.T, LANES)
         self.hidden = None if panel.active_area is None else self.constant(self._outside(panel.active_area) * split[0])
         """What the hidden pixels add to each cell's histogram."""
         down, across = (np.repeat(np.arange(len(edges) - 1), np.diff(edges)) for edges in (self.rows, self.columns))
@@ -133,12 +149,15 @@ class HistogramCondenser(BufferModule):
         return histograms if self.hidden is None else (histograms - self.hidden).relu()
 
     def of_frame(self, frame: np.ndarray) -> np.ndarray:
-        planes, step = planes_of(frame)
-        codes = planes
+        return _filled(self, frame)
+
+    def fill(self, start: int, stop: int, planes: np.ndarray, step: int, top: int, out: np.ndarray) -> None:
+        """These rows of cells, from what `planes_of` gives of a frame whose white is `top`."""
+        codes, rows = planes, self.rows
         if planes.dtype != np.uint8:
-            codes = np.empty(planes.shape, np.uint8)
-            in_bands(kernels.to_codes, planes.shape[1], planes, codes)
-        out = np.empty(self.shape, np.float32)
-        tables = self.rows, self.columns * step, self.level, self.share, self.scale
-        in_bands(kernels.cell_histograms, len(out), codes, *tables, out)
-        return out if self.hidden is None else (out - self.hidden.cpu().numpy()).clip(0)
+            codes = np.empty((len(planes), rows[stop] - rows[start], planes.shape[2]), np.uint8)
+            kernels.to_codes(rows[start], rows[stop], planes, top, codes)
+            codes.flags.writeable, rows = False, rows - rows[start]
+        kernels.cell_histograms(start, stop, codes, rows, self.columns * step, self._split, self._bands, out)
+        if self.hidden is not None:
+            out[start:stop] = (out[start:stop] - self.hidden.cpu().numpy()[start:stop]).clip(0)

@@ -7,6 +7,7 @@ import torch
 
 from ldnet.base.compiled import in_bands, kernel
 from ldnet.display.condenser import planes_of
+from ldnet.display.kernels import code_sum
 from ldnet.display.transfer import LUMA, Transfer
 
 Gray = Literal["max_rgb", "luma"]
@@ -35,7 +36,7 @@ def mean_signal(frame: np.ndarray) -> float:
     """Over all sub-pixels."""
     if frame.dtype != np.uint8:
         return float(frame.mean(dtype=np.float64))
-    return _code_sum(np.ascontiguousarray(frame).reshape(len(frame), -1)) / (255 * frame.size)
+    return code_sum(0, len(frame), planes_of(frame)[0]) / (255 * frame.size)
 
 
 def moments(plane: np.ndarray, zones: tuple[np.ndarray, np.ndarray], count: int) -> Moments:
@@ -53,17 +54,6 @@ def _gray(
         for x in range(out.shape[1]):
             r, g, b = np.float32(red[y, x]), np.float32(green[y, x]), np.float32(blue[y, x])
             out[y, x] = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b if luma else max(r, g, b)) / top
-
-
-@kernel
-def _code_sum(rows: np.ndarray) -> int:
-    total = 0
-    for row in rows:
-        partial = np.uint32(0)
-        for x in range(len(row)):
-            partial = np.uint32(partial + row[x])
-        total += int(partial)
-    return total
 
 
 @kernel

@@ -7,7 +7,7 @@ import torch
 
 from ldnet.display.panel import Panel
 
-_FEW_CELLS = 2**13
+_FEW_CELLS = 2**15
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""The fast path from an 8-bit frame to duties and a drive image."""
+"""The fast path from a frame to duties and a drive image."""

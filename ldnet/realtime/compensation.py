@@ -1,106 +1,178 @@
-"""Compensation of 8-bit frames by one table over backlight and code, which the panel model itself fills."""
+"""`Panel.drive` as kernels, to within one code.
+
+Light over backlight is a difference of logarithms, so an 8-bit sub-pixel takes two look-ups in tables of a few
+kilobytes, which the panel model itself fills. Deeper frames, and panels with no such table, take the formula.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from numba import uint64
+from numpy import float32, int32
 from torch import Tensor
 
 from ldnet.base.compiled import in_bands, kernel
-from ldnet.display.grids import brackets, centres
-from ldnet.display.panel import Panel
-from ldnet.display.tables import FIRST_BITS, LEAST, table_lights
+from ldnet.base.errors import InputError
+from ldnet.base.powers import log2
+from ldnet.display.condenser import rows_of
+from ldnet.display.panel import DARK, Panel
+from ldnet.display.rows import Brackets, Curve, backlight_row, code_lights, curve_of, pixel_brackets, to_signal
+from ldnet.realtime.permutes import HAS_PERMUTES, PAGE, PIXELS, look_up_pixels
+from ldnet.realtime.spreads import CompiledSpread
 
-_SHIFTS = 16, 15, 14, 13  # 128 to 1,024 rows an octave
+_OCTAVE, _OCTAVES_BELOW_ONE = 1024, 58  # a level is a 16-bit logarithm of light
+_LEAST_RATIO = 28  # octaves below 1
+_SHIFTS = 3, 2  # 128 or 256 entries an octave
+_ROUNDING = 1.2  # levels by which a difference of two may be off
 
 Array = np.ndarray
-Brackets = tuple[Array, Array, Array]
+
+
+class _Tables(NamedTuple):
+    levels: Array
+    """(1 or 3, 256) level of each code's light."""
+    level_bytes: Array
+    codes: Array
+    """(1 or 3, entries) drive code by (level of the light − level of the backlight + `span`) >> `shift`."""
+    span: int
+    shift: int
 
 
 class Compensator:
-    """`Panel.drive` to within one code. Use `compensator_for`, since not every panel has such a table."""
+    """For frames whose white is `top`."""
 
-    def __init__(self, panel: Panel, table: Array, shift: int) -> None:
-        self.panel, self.table, self.shift = panel, table, shift
-        self.down, self.across = map(_brackets, panel.believed.points, (panel.height, panel.width))
-        self.hue = _lights(panel)[:, 0, : 256 * panel.spec.keep_hue].contiguous().cpu().numpy()
+    def __init__(self, panel: Panel, top: int = 255) -> None:
+        self.panel, self.top, self._spread = panel, top, CompiledSpread(panel.believed)
+        self._brackets, spec = pixel_brackets(panel, panel.believed.points), panel.spec
+        lights = code_lights(panel.transfer, top)
+        self._tables = _tables(panel, lights) if top == 255 else None
+        if self._tables is None:
+            leakage = panel.leakage_rows().repeat(3, 1) * (spec.compensation == "leakage_aware")
+            self._formula = lights, leakage, curve_of(panel.lc_response), 2 ** (spec.lc_bits or 0) - 1
 
     def __call__(self, frame: Array, leds: Tensor) -> Array:
-        """(H, W, 3) uint8 signal and (1, L) duties to the (H, W, 3) uint8 drive image."""
-        samples = self.panel.believed_samples(leds)[0].cpu().numpy()
-        drive = np.empty(frame.shape, np.uint8)
-        rows = np.ascontiguousarray(frame).reshape(len(frame), -1), drive.reshape(len(frame), -1)
-        in_bands(_compensate, len(frame), *rows, self.table, self.shift, samples, self.down, self.across, self.hue)
+        """An (H, W, 3) frame of codes and (1, L) duties to a new drive image of the same type."""
+        samples = self._spread(self.panel.driver.emitted(leds))[0].cpu().numpy()
+        drive = np.empty(frame.shape, frame.dtype)
+        shared = rows_of(frame), drive.reshape(len(frame), -1), samples, *self._brackets, self.panel.spec.keep_hue
+        if self._tables:
+            in_bands(_by_tables, len(frame), *shared, *self._tables)
+        elif (highest := max(in_bands(_by_formula, len(frame), *shared, *self._formula))) > self.top:
+            raise InputError(f"with bits={self.top.bit_length()} white is {self.top}, but this frame holds {highest}.")
         return drive
 
 
-def compensator_for(panel: Panel) -> Compensator | None:
-    """With the coarsest table whose half steps move no code by more than one. None if even the finest does."""
+def compensator_for(panel: Panel) -> Compensator:
+    return Compensator(panel)
+
+
+def _tables(panel: Panel, lights: Array) -> _Tables | None:
+    """The coarsest in which every entry is within one code, or one step of a coarser LC, of all that it stands for."""
     if panel.leakage.ndim and panel.spec.compensation == "leakage_aware":
         return None
-    light = _lights(panel)[: 3 if panel.transfer.per_channel or panel.lc_response.per_channel else 1]
+    channels = 3 if len(lights) > 1 or panel.lc_response.per_channel else 1
+    levels = np.log2(np.broadcast_to(lights, (channels, 256)).clip(2.0**-_OCTAVES_BELOW_ONE), dtype=float)
+    levels = np.ascontiguousarray(np.rint((levels + _OCTAVES_BELOW_ONE) * _OCTAVE), np.uint16)
     lc_step = np.ceil(255 / (2 ** (panel.spec.lc_bits or 8) - 1))
     for shift in _SHIFTS:
-        table_rows = torch.from_numpy(table_lights(shift - 1, top=2 * panel.driver.boost)).to(light.device)
-        parts = (panel.drive_for(light, part[:, None], panel.leakage.mean()) for part in table_rows.split(1024))
-        codes = torch.cat([(part * 255).round().short() for part in parts], 1)
-        if codes.diff(dim=1).abs().max() <= lc_step:
-            return Compensator(panel, codes[:, 1::2].transpose(0, 1).byte().contiguous().cpu().numpy(), shift)
+        step = 2**shift
+        centres = np.arange(step - _LEAST_RATIO * _OCTAVE, step, step)
+        ratios = 2 ** ((centres + np.array([[-1], [0], [1]]) * (step / 2 + _ROUNDING)) / _OCTAVE)
+        ratios[0, 0] = 0
+        light = torch.from_numpy(ratios).to(panel.leakage).expand(channels, -1, -1)
+        drive = panel.drive_for(light, torch.ones_like(light), panel.leakage.mean())
+        least, middle, most = (drive * 255).round().cpu().numpy().transpose(1, 0, 2)
+        if (most - least).max() <= max(2, lc_step) and not most[:, 0].any():
+            codes = (middle if lc_step > 1 else middle.clip(most - 1, least + 1)).astype(np.uint8)
+            count = min(-(-(int(most.any(0).sum()) + 1) // PAGE) * PAGE, len(centres))
+            level_bytes = np.concatenate([levels[0] & 255, levels[0] >> 8]).astype(np.uint8)
+            return _Tables(levels, level_bytes, codes[:, -count:].copy(), count * step - step // 2, shift)
     return None
 
 
-def _lights(panel: Panel) -> Tensor:
-    """(3, 1, 256) light of each code."""
-    return panel.transfer.to_light((torch.arange(256, device=panel.leakage.device) / 255).expand(3, 1, -1))
-
-
-def _brackets(known: Array, length: int) -> Brackets:
-    before, after, weight = brackets(known, centres(length, length))
-    return before.astype(np.uint32), after.astype(np.uint32), weight.astype(np.float32)
-
-
 @kernel
-def _compensate(
+def _by_tables(
     start: int,
     stop: int,
     frame: Array,
     drive: Array,
-    table: Array,
-    shift: int,
     samples: Array,
     down: Brackets,
     across: Brackets,
-    hue: Array,
+    keep_hue: bool,
+    levels: Array,
+    level_bytes: Array,
+    codes: Array,
+    span: int,
+    shift: int,
 ) -> None:
-    """`table` is (backlights, 1 or 3 channels, 256). `hue` is each code's light if the hue is kept, and else empty."""
-    width, entries, channels = len(across[0]), table.reshape(-1), table.shape[1]
-    above, below, light = np.empty(width, np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
-    bits, last = light.view(np.int32), len(table) - 1
+    width, last = len(across[0]), codes.shape[1] - 1
+    lines, behind = np.empty((3, width), np.float32), np.empty(width, np.uint16)
+    one, other = min(1, len(levels) - 1), len(levels) - 1
+    whole = width - width % PIXELS if HAS_PERMUTES and len(levels) == 1 else 0
+    offset = float32(_OCTAVES_BELOW_ONE * _OCTAVE - span + 0.5)
     for y in range(start, stop):
-        if y == start or down[0][y] != down[0][y - 1]:
-            _stretch(samples[down[0][y]], across, above)
-            _stretch(samples[down[1][y]], across, below)
-        source, weight = frame[y], down[2][y]
+        source, target, light = frame[y], drive[y], backlight_row(samples, down, across, y, y == start, lines)
         for x in range(width):
-            light[x] = max(above[x] + (below[x] - above[x]) * weight, LEAST)
-        for x in range(width if hue.size else 0):
-            light[x] = max(light[x], hue[0, source[3 * x]], hue[1, source[3 * x + 1]], hue[2, source[3 * x + 2]])
-        for x in range(width):
-            bits[x] = min((bits[x] - FIRST_BITS) >> shift, last) * channels * 256
-        _look_up(source, drive[y], entries, bits, 256 if channels == 3 else 0)
+            behind[x] = int32(log2(max(light[x], float32(DARK))) * float32(_OCTAVE) + offset)
+        for x in range(width if keep_hue else 0):
+            most = max(levels[0, source[3 * x]], levels[one, source[3 * x + 1]], levels[other, source[3 * x + 2]])
+            behind[x] = max(int32(behind[x]), int32(most) - span)
+        for x in range(0, whole, PIXELS):
+            look_up_pixels(source, target, behind, x, level_bytes, codes, shift)
+        for x in range(uint64(whole), uint64(width)):
+            red, green, blue = uint64(3) * x, uint64(3) * x + uint64(1), uint64(3) * x + uint64(2)
+            lit = int32(behind[x])
+            target[red] = codes[0, uint64(min(max(int32(levels[0, source[red]]) - lit, 0) >> shift, last))]
+            target[green] = codes[one, uint64(min(max(int32(levels[one, source[green]]) - lit, 0) >> shift, last))]
+            target[blue] = codes[other, uint64(min(max(int32(levels[other, source[blue]]) - lit, 0) >> shift, last))]
 
 
 @kernel
-def _stretch(samples: Array, across: Brackets, row: Array) -> None:
-    before, after, weight = across
-    for x in range(len(row)):
-        row[x] = samples[before[x]] + (samples[after[x]] - samples[before[x]]) * weight[x]
+def _by_formula(
+    start: int,
+    stop: int,
+    frame: Array,
+    drive: Array,
+    samples: Array,
+    down: Brackets,
+    across: Brackets,
+    keep_hue: bool,
+    lights: Array,
+    leakage: Array,
+    lc_curve: Curve,
+    lc_top: int,
+) -> int:
+    """Returns the highest code, and stops at one above white.
 
-
-@kernel
-def _look_up(source: Array, target: Array, entries: Array, starts: Array, stride: int) -> None:
-    red, green, blue = entries, entries[stride:], entries[2 * stride :]
-    for x in range(len(starts)):
-        row, place = uint64(starts[x]), uint64(3 * x)
-        target[place] = red[row + uint64(source[place])]
-        target[place + uint64(1)] = green[row + uint64(source[place + uint64(1)])]
-        target[place + uint64(2)] = blue[row + uint64(source[place + uint64(2)])]
+    `leakage` has a value for each sub-pixel, in one row or in all. `lc_top` is 0 for an LC without steps.
+    """
+    width, top, highest = len(across[0]), float32(lights.shape[1] - 1), np.uint16(0)
+    lines, values = np.empty((3, width), np.float32), np.empty(3 * width, np.float32)
+    reds, greens, blues = lights[0], lights[min(1, len(lights) - 1)], lights[-1]
+    for y in range(start, stop):
+        source, target, light = frame[y], drive[y], backlight_row(samples, down, across, y, y == start, lines)
+        for x in range(len(source)):
+            highest = source[x] if source[x] > highest else highest
+        if highest > top:
+            break
+        for x in range(uint64(width)):
+            red, green, blue = uint64(3) * x, uint64(3) * x + uint64(1), uint64(3) * x + uint64(2)
+            values[red], values[green], values[blue] = reds[source[red]], greens[source[green]], blues[source[blue]]
+        for x in range(width if keep_hue else 0):
+            light[x] = max(light[x], values[3 * x], values[3 * x + 1], values[3 * x + 2])
+        for x in range(width):
+            gain = float32(1) / max(light[x], float32(DARK))
+            values[3 * x] *= gain
+            values[3 * x + 1] *= gain
+            values[3 * x + 2] *= gain
+        leaks = leakage[min(y, len(leakage) - 1)]
+        for x in range(len(values)):
+            values[x] = min(max((values[x] - leaks[x]) / (float32(1) - leaks[x]), float32(0)), float32(1))
+        to_signal(values, lc_curve, 0, 3)
+        for x in range(len(values) if lc_top else 0):
+            values[x] = np.rint(values[x] * float32(lc_top)) / float32(lc_top)
+        for x in range(len(values)):
+            target[x] = int32(values[x] * top + float32(0.5))
+    return int(highest)

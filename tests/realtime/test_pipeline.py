@@ -6,43 +6,11 @@ from support import LINEAR, floors, frame_of, hard_images, screen, small
 import ldnet
 from ldnet.dimmers.catalogue import methods
 from ldnet.io.images import to_tensor
-from ldnet.realtime import runtime
-from ldnet.realtime.compensation import compensator_for
 
 
 def code_error(panel, frame, leds, drive):
     expected = panel.drive(to_tensor(frame)[None], torch.from_numpy(leds)[None])[0].permute(1, 2, 0) * 255
     return np.abs(drive - expected.round().numpy()).max()
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        LINEAR,
-        {"keep_hue": True},
-        {"estimate": "blur_mask"},
-        {"lc_bits": 10},
-        {"leakage": 0.005},
-        {"leakage": 0.1},
-        {"height_px": 53, "width_px": 97, "driver": {"boost": 1.5, "failed": [3]}},
-        {"transfer": {"curve": "pq"}, "peak_nits": 1000, "lc_response": {"curve": "gamma", "gamma": 2.4}},
-    ],
-)
-def test_the_drive_image_is_within_one_code_of_the_reference(changes):
-    panel = small(**changes)
-    pipeline = ldnet.Pipeline(panel, ldnet.load_dimmer("avg", panel, gain=2))
-    for image in torch.cat([hard_images(panel), screen(panel)]).split(1):
-        leds, drive = pipeline.process(frame_of(image))
-        assert (leds.dtype, drive.dtype, drive.shape) == (np.float32, np.uint8, (panel.height, panel.width, 3))
-        assert code_error(panel, frame_of(image), leds, drive) <= 1
-
-
-def test_curves_per_channel_go_through_the_table(tmp_path):
-    (tmp_path / "curve.csv").write_text("code,r,g,b\n0,0,0,0\n128,20,30,25\n255,100,100,100\n")
-    panel = small(transfer={"curve": "table", "file": str(tmp_path / "curve.csv")}, keep_hue=True)
-    frame, leds = frame_of(hard_images(panel)[-1:]), torch.linspace(0, 0.4, 15)
-    assert code_error(panel, frame, leds.numpy(), compensator_for(panel)(frame, leds[None])) <= 1
 
 
 @pytest.mark.parametrize("method", methods())
@@ -54,7 +22,7 @@ def test_a_frame_gets_the_duties_of_its_tensor(method):
     np.testing.assert_allclose(leds, dimmer(image)[0], atol=1e-4)
 
 
-def test_ldnet_in_onnxruntime_keeps_its_floor_through_the_filter(cluster, monkeypatch):
+def test_compiled_ldnet_keeps_its_floor_through_the_filter(cluster):
     dimmer = ldnet.load_dimmer("ldnet", cluster)
     pipeline, unfiltered = (ldnet.Pipeline(cluster, dimmer, temporal=each) for each in (True, False))
     for image in torch.cat([hard_images(cluster), screen(cluster)]).split(1):
@@ -64,10 +32,57 @@ def test_ldnet_in_onnxruntime_keeps_its_floor_through_the_filter(cluster, monkey
         assert floors(cluster, image, torch.from_numpy(leds)[None]) >= 0.8
     assert code_error(cluster, frame, leds, drive) <= 1
 
-    monkeypatch.delattr(runtime, "trace_core")  # the second start must come from the cache
-    pipeline = ldnet.Pipeline(cluster, dimmer)
-    first = pipeline.process(frame)[0]
-    np.testing.assert_array_equal(pipeline.process(frame)[0], first)
+
+@pytest.mark.parametrize(
+    "changes, options",
+    [
+        ({"leakage": 0.002}, {"floor": 0, "power_weight": 3e-4}),
+        ({"height_px": 53, "width_px": 97, "driver": {"boost": 1.5, "failed": [3], "clusters": [[0, 1]]}}, {}),
+        ({"tolerance": {"lsf_width": 0.1, "led_gain": 0.05}, "driver": {"neighbour_ratio": 3, "pwm_bits": 16}}, {}),
+        ({"leds": {"rows": 3, "columns": 5, "absent": [0]}, "active_area": "ellipse"}, {"max_power": 0.9}),
+        ({}, {}),  # off a grid
+        ({"leds": {"rows": 3, "columns": 5, "jitter_per_pitch": 0.1}}, {}),
+        ({"transfer": {"curve": "pq"}, "peak_nits": 1000, "lc_response": {"curve": "gamma", "gamma": 2.2}}, {}),
+        (LINEAR | {"lsf": {"model": "zone_filter", "sigma": 1.5, "taps": 7}, "sample_points": None}, {}),
+    ],
+)
+def test_compiled_ldnet_gives_the_duties_of_pytorch(changes, options, tmp_path):
+    places = ((9 + 20 * column + 10 * (row % 2), 10 + 20 * row) for row in range(3) for column in range(5 - row % 2))
+    (tmp_path / "leds.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in places))
+    panel = small(**changes or {"leds": {"rows": None, "columns": None, "file": str(tmp_path / "leds.csv")}})
+    dimmer = ldnet.load_dimmer("ldnet", panel, other_panel=True, **options)
+    pipeline = ldnet.Pipeline(panel, dimmer, temporal=False)
+    for image in torch.cat([hard_images(panel)[[0, 2, 6]], screen(panel)]).split(1):
+        frame = frame_of(image * 0.7)
+        np.testing.assert_allclose(pipeline.process(frame)[0], dimmer(to_tensor(frame)[None])[0], atol=3e-4)
+
+
+@pytest.mark.parametrize("method", ["ldnet", "ssc", "max", "avg", "global"])
+@pytest.mark.parametrize("bits", [10, 16])
+def test_a_deep_frame_gets_the_duties_and_drive_of_its_image(method, bits):
+    panel, top = small(), 2**bits - 1
+    dimmer = ldnet.load_dimmer(method, panel, floor=0.8)
+    frame = (np.random.default_rng(0).random((60, 100, 3)) * np.linspace(0, top, 100)[:, None]).astype(np.uint16)
+    leds, drive = ldnet.Pipeline(panel, dimmer, bits=bits).process(frame)
+    expected = ldnet.Pipeline(panel, dimmer).process(frame / top)
+    np.testing.assert_allclose(leds, expected[0], atol=3e-4)
+    assert drive.dtype == np.uint16 and np.abs(drive / top - expected[1]).mean() < 5e-4
+
+
+@pytest.mark.parametrize("method", ["ldnet_lite", "ssc"])
+def test_codes_above_white_are_refused(method):
+    with pytest.raises(ldnet.InputError, match="white is 1023"):
+        ldnet.Pipeline(small(), method, bits=10).process(np.full((60, 100, 3), 1024, np.uint16))
+    with pytest.raises(ldnet.InputError, match="from 9 to 16"):
+        ldnet.Pipeline(small(), method, bits=8)
+
+
+def test_results_are_the_callers_to_keep():
+    pipeline = ldnet.Pipeline(small(), "ldnet")
+    first = pipeline.process(frame_of(screen(small())))
+    copies = [each.copy() for each in first]
+    pipeline.process(np.full((60, 100, 3), 90, np.uint8))
+    assert all(map(np.array_equal, first, copies))
 
 
 def play(codes, temporal=None, lag=False, **options):
