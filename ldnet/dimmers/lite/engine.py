@@ -8,13 +8,14 @@ Every sum stays below 2 ** 24, so float32 holds it exactly, and multiplies faste
 from collections.abc import Sequence
 
 import numpy as np
-from numba import float32, uint64
+from numba import float32
 
-from ldnet.base.compiled import kernel
+from ldnet.base.compiled import bare_kernel
+from ldnet.base.matmul import ROWS, padded
+from ldnet.base.vectors import LANES, add_scaled, load, store, zero_floats
 from ldnet.networks.lite import Layer
 
 Array = np.ndarray
-_LANES = 32  # whole vectors, so that no loop has a slow remainder
 
 
 class Engine:
@@ -22,13 +23,13 @@ class Engine:
 
     def __init__(self, layers: Sequence[Layer], grid: tuple[int, int]) -> None:
         self._stride = stride = grid[1] + 1
-        size = -(-grid[0] * stride // _LANES) * _LANES
+        size = padded(grid[0] * stride)
         self._inside = np.zeros(size, np.float32)
         self._inside[: grid[0] * stride].reshape(-1, stride)[:, :-1] = 1
         widest = max(max(layer.weights.shape[:2]) for layer in layers)
-        self._planes = np.zeros((2, widest + 1, size + 2 * stride + 2), np.float32)
-        self._sums = np.zeros((2, size), np.float32)
-        self._layers = [_prepared(layer) for layer in layers]
+        self._planes = np.zeros((2, widest + ROWS, size + 2 * stride + 2), np.float32)
+        self._sums = np.zeros((ROWS, size), np.float32)
+        self._layers = [_prepared(layer, self._planes.shape[2], stride) for layer in layers]
 
     def __call__(self, inputs: Array, out: Array) -> None:
         """(channels, zones down, zones across) int8 inputs to the (zones down, zones across) int8 `out`."""
@@ -40,17 +41,20 @@ class Engine:
         np.copyto(out, zones[len(self._layers) % 2, 0], "unsafe")
 
 
-def _prepared(layer: Layer) -> tuple[Array, Array, Array, float]:
-    """Outputs come in pairs, so a lone one doubles."""
-    pairs = np.resize(np.arange(len(layer.bias)), len(layer.bias) + len(layer.bias) % 2)
-    weights = layer.weights.reshape(*layer.weights.shape[:2], -1)
-    arrays = (each[pairs].astype(np.float32) for each in (weights, layer.bias, 0.5**layer.shifts))
-    return next(arrays), next(arrays), next(arrays), 0.0 if layer.relu else -128.0
+def _prepared(layer: Layer, plane: int, stride: int) -> tuple[Array, Array, Array, Array, float]:
+    """Outputs come in groups of `ROWS`, so the first ones repeat. `starts` says where each weight's input begins."""
+    outputs, inputs, side, _ = layer.weights.shape
+    groups, taps = np.resize(np.arange(outputs), -(-outputs // ROWS) * ROWS), np.arange(side) + 1 - side // 2
+    starts = (np.arange(inputs)[:, None, None] * plane + taps[:, None] * stride + taps).ravel()
+    parts = layer.weights.reshape(outputs, -1), layer.bias, 0.5**layer.shifts
+    weights, bias, scales = (np.ascontiguousarray(each[groups], np.float32) for each in parts)
+    return starts, weights, bias, scales, 0.0 if layer.relu else -128.0
 
 
-@kernel
+@bare_kernel
 def _convolve(
     source: Array,
+    starts: Array,
     weights: Array,
     bias: Array,
     scales: Array,
@@ -60,34 +64,26 @@ def _convolve(
     sums: Array,
     target: Array,
 ) -> None:
-    for pair in range(0, len(weights), 2):
-        first, second = sums[0], sums[1]
-        first[:], second[:] = bias[pair], bias[pair + 1]
-        if weights.shape[2] == 9:
-            for channel in range(weights.shape[1]):
-                _add_window(source[channel], weights[pair, channel], weights[pair + 1, channel], stride, first, second)
-        else:
-            for channel in range(weights.shape[1]):
-                plane, a, b = source[channel, stride + 1 :], weights[pair, channel, 0], weights[pair + 1, channel, 0]
-                for place in range(len(first)):
-                    first[place] += a * plane[place]
-                    second[place] += b * plane[place]
-        for output in range(pair, pair + 2):
-            total, plane, scale = sums[output - pair], target[output, stride + 1 :], scales[output]
-            for place in range(len(total)):
-                plane[place] = min(max(np.rint(total[place] * scale), float32(least)), float32(127)) * inside[place]
-
-
-@kernel
-def _add_window(plane: Array, a: Array, b: Array, stride: int, first: Array, second: Array) -> None:
-    """One input's 3×3 window for two outputs. The weights are named so that they stay in registers."""
-    a0, a1, a2, a3, a4, a5, a6, a7, a8 = a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8]
-    b0, b1, b2, b3, b4, b5, b6, b7, b8 = b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8]
-    middle, below = plane[stride:], plane[2 * stride :]
-    for place in range(len(first)):
-        left, centre, right = uint64(place), uint64(place + 1), uint64(place + 2)
-        p0, p1, p2 = plane[left], plane[centre], plane[right]
-        p3, p4, p5 = middle[left], middle[centre], middle[right]
-        p6, p7, p8 = below[left], below[centre], below[right]
-        first[left] += a0 * p0 + a1 * p1 + a2 * p2 + a3 * p3 + a4 * p4 + a5 * p5 + a6 * p6 + a7 * p7 + a8 * p8
-        second[left] += b0 * p0 + b1 * p1 + b2 * p2 + b3 * p3 + b4 * p4 + b5 * p5 + b6 * p6 + b7 * p7 + b8 * p8
+    count, size, zeros = len(starts), len(inside), zero_floats()
+    for first in range(0, len(weights), ROWS):
+        for place in range(0, size, LANES):
+            p = q = r = s = zeros
+            for k in range(count):
+                inputs, weight = load(source, starts[k] + place), first * count + k
+                p, q = add_scaled(p, weights, weight, inputs), add_scaled(q, weights, weight + count, inputs)
+                r = add_scaled(r, weights, weight + 2 * count, inputs)
+                s = add_scaled(s, weights, weight + 3 * count, inputs)
+            store(sums, place, p)
+            store(sums, size + place, q)
+            store(sums, 2 * size + place, r)
+            store(sums, 3 * size + place, s)
+        for output in range(first, first + ROWS):
+            summed, plane, offset, scale = (
+                sums[output - first],
+                target[output, stride + 1 :],
+                bias[output],
+                scales[output],
+            )
+            for place in range(size):
+                rounded = np.rint((summed[place] + offset) * scale)
+                plane[place] = min(max(rounded, float32(least)), float32(127)) * inside[place]

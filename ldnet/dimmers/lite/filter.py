@@ -7,10 +7,10 @@ it stays the same, a few sweeps hold its light within a band. The guard's last s
 import numpy as np
 from numba import int64, uint64
 
-from ldnet.base.compiled import kernel
+from ldnet.base.compiled import bare_kernel
 from ldnet.dimmers.lite.guard import IntegerGuard, Needs
-from ldnet.dimmers.lite.store import DOWN_BITS, GAIN_BITS, LIGHT_SHIFT, Store
-from ldnet.dimmers.lite.sweeps import Leds, light_at, sum_down
+from ldnet.dimmers.lite.store import LIGHT_SHIFT, Store
+from ldnet.dimmers.lite.sweeps import TAPS, Leds, influences, light_at, sum_down
 
 Array = np.ndarray
 HOLD_SWEEPS = 3
@@ -28,8 +28,6 @@ class IntegerFilter:
         self.guard, self.budget = guard, min(sweep.budget for sweep in guard.schedule) // 2
         self.before = np.zeros(len(guard.leds.upper), np.int32)
         self.peaks, self.anchors = np.zeros(guard.shape, np.uint8), np.zeros(guard.shape, np.int32)
-        store = guard.stores[0]
-        self._taps = np.zeros((store.down.shape[1], store.across.shape[1]), np.int32)
 
     def reset(self) -> None:
         self.before[:], self.peaks[:], self.anchors[:] = 0, 0, 0
@@ -40,12 +38,12 @@ class IntegerFilter:
         fall(duties, self.before)
         frame, state = (peaks, asked, needs.highlights), (self.peaks, self.anchors)
         for sweep in range(HOLD_SWEEPS):
-            hold_sweep(guard.stores[0], guard.leds, duties, frame, state, sweep, self.budget, guard.sums, self._taps)
+            hold_sweep(guard.stores[0], guard.leds, duties, frame, state, sweep, self.budget, guard.sums)
         guard(duties, asked, whole_only=True)
         self.before[:] = duties
 
 
-@kernel
+@bare_kernel
 def fall(duties: Array, before: Array) -> None:
     """Of its excess an LED keeps half, or seven eighths while that is under an eighth of its word."""
     for led in range(len(duties)):
@@ -53,7 +51,7 @@ def fall(duties: Array, before: Array) -> None:
         duties[led] += min(excess * 7 >> 3, max(excess >> 1, duties[led] >> 3))
 
 
-@kernel
+@bare_kernel
 def hold_sweep(
     store: Store,
     leds: Leds,
@@ -63,14 +61,13 @@ def hold_sweep(
     sweep: int,
     budget: int,
     sums: Array,
-    taps: Array,
 ) -> None:
     """Nudge each held point into its band, and every other up to its need, while the budget of nudges lasts.
 
     The first sweep lets a band that binds drift by one step. The last one gives each new highlight its band.
     """
     (peaks, asked, highlights), (old_peaks, anchors) = frame, state
-    terms, across = store.down.shape[2], store.across.reshape(len(store.across), -1)
+    across, (_, taps, _) = store.across, store.across.shape
     for y in range(len(peaks)):
         summed = False
         for x in range(peaks.shape[1]):
@@ -80,9 +77,9 @@ def hold_sweep(
             if asked[y, x] == 0:
                 continue
             if not summed:
-                sum_down(store, leds, duties, y, 0, leds.columns, sums)
+                sum_down(store, leds, duties, y, int64(0), leds.columns, sums)
                 summed = True
-            first, need, full = store.first_columns[x] * terms, asked[y, x] * unit, highlights[peak] * unit
+            first, need, full = store.first_columns[x], asked[y, x] * unit, highlights[peak] * unit
             light, anchor = light_at(across, x, first, sums), int64(anchors[y, x]) << ANCHOR_SHIFT
             low, high = max(min(anchor, full), need), anchor + (anchor >> 5) + (2 << ANCHOR_SHIFT)
             too_bright = anchor > 0 and min(light, full) > high
@@ -92,8 +89,9 @@ def hold_sweep(
             if budget and (too_bright or light < low):
                 budget -= 1
                 lack = high - (high >> 8) - light if too_bright else low + (low >> 8) - light
-                nudge(store, leds, duties, y, x, lack, taps)
-                sum_down(store, leds, duties, y, 0, leds.columns, sums)
+                nudge(store, leds, duties, y, x, lack, sums)
+                moved = (0, leds.columns) if leds.has_clusters else (first, first + taps)
+                sum_down(store, leds, duties, y, moved[0], moved[1], sums)
                 light = light_at(across, x, first, sums)
 
             if sweep == HOLD_SWEEPS - 1 and anchor == 0 and full > 0:
@@ -101,20 +99,20 @@ def hold_sweep(
                 old_peaks[y, x], anchors[y, x] = peak, max(seen - (seen >> 6), need) >> ANCHOR_SHIFT
 
 
-@kernel
-def nudge(store: Store, leds: Leds, duties: Array, y: int, x: int, lack: int, taps: Array) -> None:
+@bare_kernel
+def nudge(store: Store, leds: Leds, duties: Array, y: int, x: int, lack: int, sums: Array) -> None:
     """The least change of the LEDs that gives a point what it lacks, which may be negative (Kaczmarz's step)."""
-    limits, first = leds.upper if lack > 0 else leds.lower, store.first_rows[y] * leds.columns + store.first_columns[x]
-    norm = LEAST_NORM
-    for i, j in np.ndindex(taps.shape):
-        led, product = uint64(first + i * leds.columns + j), 0
-        for term in range(store.down.shape[2]):
-            product += store.down[y, i, term] * store.across[x, j, term]
-        influence, channel = (product >> DOWN_BITS) * store.gains[led] >> GAIN_BITS, leds.channels[led]
-        taps[i, j] = influence if influence > WEAKEST else 0
-        norm += taps[i, j] ** 2 if duties[channel] != limits[channel] else 0
+    limits, first = leds.upper if lack > 0 else leds.lower, influences(store, leds, y, x, sums)
+    norm, rows, columns = LEAST_NORM, store.down.shape[1], store.across.shape[1]
+    for i in range(rows):
+        for j in range(columns):
+            if sums[TAPS + i, j] > WEAKEST:
+                channel = uint64(leds.channels[uint64(first + i * leds.columns + j)])
+                norm += sums[TAPS + i, j] * sums[TAPS + i, j] if duties[channel] != limits[channel] else 0
     rate = min((abs(lack) << RATE_BITS) // norm, MOST_RATE)
-    for i, j in np.ndindex(taps.shape):
-        channel, change = leds.channels[first + i * leds.columns + j], taps[i, j] * rate >> RATE_BITS
-        duty, limit = duties[channel], limits[channel]
-        duties[channel] = min(duty + change, limit) if lack > 0 else max(duty - change, limit)
+    for i in range(rows):
+        for j in range(columns):
+            if sums[TAPS + i, j] > WEAKEST:
+                channel = uint64(leds.channels[uint64(first + i * leds.columns + j)])
+                duty, limit, change = duties[channel], limits[channel], sums[TAPS + i, j] * rate >> RATE_BITS
+                duties[channel] = min(duty + change, limit) if lack > 0 else max(duty - change, limit)

@@ -90,7 +90,7 @@ class IntegerGuard:
         return twin
 
     def _allocate(self) -> None:
-        self.sums = np.zeros((3, self.leds.columns * max(store.down.shape[2] for store in self.stores)), np.int32)
+        self.sums = sweeps.work_for(self.stores, self.leds.columns)
         self._lights, self._empty = np.zeros(self.shape, np.int32), np.zeros((0, 2), np.int32)
 
     def needs(self, limits: Limits) -> Needs:

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import int32, int64, uint64
+from numba import int64, uint64
 
-from ldnet.base.compiled import kernel
+from ldnet.base.compiled import bare_kernel, inlined
+from ldnet.base.int_vectors import INT_LANES, load_ints, store_ints, total, zero_ints
 from ldnet.dimmers.lite.store import DOWN_BITS, GAIN_BITS, LIGHT_SHIFT, Store
 
 Array = np.ndarray
@@ -13,6 +14,7 @@ SHARE_BITS = 8
 SPARE = 1 << 16
 """Light that a raise adds on top, so that rounding leaves nothing to raise again."""
 STUCK = -1
+TAPS = 3
 
 
 class Leds(NamedTuple):
@@ -25,70 +27,88 @@ class Leds(NamedTuple):
     has_clusters: bool
 
 
-@kernel
+def work_for(stores: list[Store], columns: int) -> Array:
+    """The `sums` of these kernels: row 0 for `sum_down`, two rows of scratch, and the rest for `influences`."""
+    taps, terms = (max(store.down.shape[axis] for store in stores) for axis in (1, 2))
+    return np.zeros((TAPS + taps, columns * terms + INT_LANES), np.int32)
+
+
+@bare_kernel
 def sum_down(store: Store, leds: Leds, duties: Array, y: int, first: int, last: int, sums: Array) -> None:
     """For point row `y`, each term's sum down the LED columns from `first` to before `last`: signed, 17 bits.
 
-    Row 0 of `sums` takes them, column by column. The other two are scratch.
+    Row 0 of `sums` takes them, column by column.
     """
-    down, channels, gains, columns, terms = store.down, leds.channels, store.gains, leds.columns, store.down.shape[2]
-    count, top = uint64(last - first), store.first_rows[y]
-    for term in range(terms):
-        for place in range(count):
-            sums[1, uint64(term) * count + place] = 0
-    for tap in range(down.shape[1]):
-        start = uint64((top + tap) * columns + first)
-        for place in range(count):
-            sums[2, place] = duties[uint64(channels[start + place])] * gains[start + place] >> GAIN_BITS
+    down, terms, scratch = store.down, store.down.shape[2], sums.shape[1]
+    for column in range(first, last, INT_LANES):
+        count, top = min(last - column, INT_LANES), store.first_rows[y] * leds.columns + column
         for term in range(terms):
-            factor, offset = down[y, tap, term], uint64(term) * count
+            summed = zero_ints()
+            for tap in range(down.shape[1]):
+                led = top + tap * leds.columns
+                for place in range(count if leds.has_clusters else 0):
+                    sums[1, place] = duties[uint64(leds.channels[uint64(led + place)])]
+                words = load_ints(sums, scratch, count) if leds.has_clusters else load_ints(duties, led, count)
+                summed = summed + (words * load_ints(store.gains, led, count) >> GAIN_BITS) * down[uint64(y), tap, term]
+            store_ints(sums, scratch, summed >> DOWN_BITS)
             for place in range(count):
-                sums[1, offset + place] += factor * sums[2, place]
+                sums[0, uint64((column + place) * terms + term)] = sums[1, place]
+
+
+@inlined
+def light_at(across: Array, x: int, first_column: int, sums: Array) -> int:
+    """One point's light from the sums down: signed, 32 bits."""
+    light, terms = zero_ints(), across.shape[2]
+    count, place = across.shape[1] * terms, 0
+    while place < count:
+        factors = load_ints(across, x * count + place, count - place)
+        light, place = light + factors * load_ints(sums, first_column * terms + place, INT_LANES), place + INT_LANES
+    return total(light)
+
+
+@bare_kernel
+def influences(store: Store, leds: Leds, y: int, x: int, sums: Array) -> int:
+    """Write the influence of a point's tap (i, j) to `sums[TAPS + i, j]`. Returns the LED of its first tap."""
+    down, (_, taps, terms), step = store.down, store.across.shape, sums.shape[1]
+    first = store.first_rows[y] * leds.columns + store.first_columns[x]
     for term in range(terms):
-        for place in range(count):
-            sums[0, (uint64(first) + place) * uint64(terms) + uint64(term)] = (
-                sums[1, uint64(term) * count + place] >> DOWN_BITS
-            )
+        for j in range(taps):
+            sums[2, uint64(term * taps + j)] = store.across[uint64(x), j, term]
+    for i in range(down.shape[1]):
+        for j in range(0, taps, INT_LANES):
+            product = zero_ints()
+            for term in range(terms):
+                product = product + load_ints(sums, 2 * step + term * taps + j, taps - j) * down[uint64(y), i, term]
+            gains = load_ints(store.gains, first + i * leds.columns + j, taps - j)
+            store_ints(sums, (TAPS + i) * step + j, (product >> DOWN_BITS) * gains >> GAIN_BITS)
+    return first
 
 
-@kernel
-def light_at(across: Array, x: int, first: int, sums: Array) -> int:
-    """One point's light from the sums down: signed, 32 bits. `across` is flat over taps and terms."""
-    light = int32(0)
-    for place in range(uint64(across.shape[1])):
-        light = int32(light + across[uint64(x), place] * sums[0, uint64(first) + place])
-    return light
-
-
-@kernel
-def strongest(store: Store, leds: Leds, duties: Array, limits: Array, y: int, x: int, weakest: int) -> tuple[int, int]:
-    """The first LED of most influence on a point, above `weakest`, whose duty is not at its limit; else −1."""
-    down, across, channels, gains = store.down[y], store.across[x], leds.channels, store.gains
-    best, most, first = -1, weakest, store.first_rows[y] * leds.columns + store.first_columns[x]
-    for i in range(len(down)):
-        for j in range(len(across)):
-            led = first + i * leds.columns + j
-            product = 0
-            for term in range(down.shape[1]):
-                product += down[i, term] * across[j, term]
-            influence = (product >> DOWN_BITS) * gains[uint64(led)] >> GAIN_BITS
-            if influence > most and duties[uint64(channels[uint64(led)])] != limits[uint64(channels[uint64(led)])]:
-                best, most = led, influence
+@bare_kernel
+def strongest(store: Store, leds: Leds, duties: Array, y: int, x: int, sums: Array) -> tuple[int, int]:
+    """The first LED of most influence on a point that can still rise, and that influence; else −1 and 0."""
+    best, most, first = -1, 0, influences(store, leds, y, x, sums)
+    for i in range(store.down.shape[1]):
+        for j in range(store.across.shape[1]):
+            if sums[TAPS + i, j] > most:
+                channel = uint64(leds.channels[uint64(first + i * leds.columns + j)])
+                if duties[channel] != leds.upper[channel]:
+                    best, most = first + i * leds.columns + j, sums[TAPS + i, j]
     return best, most
 
 
-@kernel
-def move(store: Store, leds: Leds, duties: Array, limits: Array, y: int, led: int, change: int, sums: Array) -> bool:
-    """Add `change` to an LED's word as far as its limit, and renew the sums. Returns whether all of it was added."""
+@bare_kernel
+def move(store: Store, leds: Leds, duties: Array, y: int, led: int, rise: int, sums: Array) -> bool:
+    """Add `rise` to an LED's word as far as its limit, and renew the sums. Returns whether all of it was added."""
     channel, column = leds.channels[led], led % leds.columns
-    moved = duties[channel] + change
-    duties[channel] = min(moved, limits[channel]) if change > 0 else max(moved, limits[channel])
+    moved = duties[channel] + rise
+    duties[channel] = min(moved, leds.upper[channel])
     first, last = (0, leds.columns) if leds.has_clusters else (column, column + 1)
     sum_down(store, leds, duties, y, first, last, sums)
     return duties[channel] == moved
 
 
-@kernel
+@bare_kernel
 def raise_sweep(
     store: Store,
     leds: Leds,
@@ -107,8 +127,7 @@ def raise_sweep(
     it again. `log` notes each raise as point and LED, at the place of the budget that it left, if it is long enough.
     """
     trigger, aim = shares
-    terms, across = store.down.shape[2], store.across.reshape(len(store.across), -1)
-    all_on, first_columns, drift = store.all_on, store.first_columns, store.drift
+    across, all_on, first_columns, drift = store.across, store.all_on, store.first_columns, store.drift
     for y in range(len(needs)):
         summed = False
         for x in range(needs.shape[1]):
@@ -117,25 +136,25 @@ def raise_sweep(
             if lights[y, x] - drift >= least or need == 0:
                 continue
             if not summed:
-                sum_down(store, leds, duties, y, 0, leds.columns, sums)
+                sum_down(store, leds, duties, y, int64(0), leds.columns, sums)
                 summed = True
-            light = lights[y, x] = light_at(across, x, first_columns[x] * terms, sums)
+            light = lights[y, x] = light_at(across, x, first_columns[x], sums)
             wanted = (need * aim >> SHARE_BITS) * unit if light < least else light
             while light < wanted:
-                led, influence = strongest(store, leds, duties, leds.upper, y, x, 0) if budget else (-1, 0)
+                led, influence = strongest(store, leds, duties, y, x, sums) if budget else (-1, 0)
                 budget = max(budget - 1, 0)
                 if led < 0:
                     if trigger >> SHARE_BITS:
                         return STUCK
                     break
-                done = move(store, leds, duties, leds.upper, y, led, (wanted - light + SPARE) // influence, sums)
+                done = move(store, leds, duties, y, led, (wanted - light + SPARE) // influence, sums)
                 if budget < len(log):
                     log[budget, 0], log[budget, 1] = y * needs.shape[1] + x, led if done else ~led
-                light = wanted if done else light_at(across, x, first_columns[x] * terms, sums)
+                light = wanted if done else light_at(across, x, first_columns[x], sums)
     return budget
 
 
-@kernel
+@bare_kernel
 def look_up_needs(peaks: Array, words: Array, reserved: Array, most: Array, out: Array) -> None:
     """`most` is empty if every need is within reach."""
     for y in range(len(peaks)):
