@@ -6,6 +6,7 @@ truncate: false   # cut the shown image to 8 bits, as Jo et al. seem to
 cvvdp: false   # also score with ColorVideoVDP (an extra)
 t_tf: 0.125   # the least rate of the temporal filter, for methods with temporal=true
 lag: false   # show each frame of a clip with the duties of the one before
+pictures: true   # false writes only the duties and metrics, which for a clip is far faster
 out: null   # null makes a new folder in runs/
 overwrite: false
 progress: true

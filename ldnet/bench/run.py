@@ -22,9 +22,8 @@ from ldnet.bench.summary import Record, result_rows, summarise
 from ldnet.bench.workers import mapped, worker_count
 from ldnet.content.inputs import Item, Movie, Still
 from ldnet.display.panel import Panel
-from ldnet.io.images import to_tensor
 from ldnet.metrics.evaluator import Evaluator
-from ldnet.simulate.playback import Playback, SimulationSettings
+from ldnet.simulate.playback import Playback, SimulationSettings, clip_frame
 
 PRODUCTS = "results.csv", "summary.json", "report.html", SCORE_LOG
 
@@ -134,7 +133,7 @@ def _score_movie(
         each.label: Playback(each.dimmer, evaluator, settings, moving=True) for each in methods if not each.hardware
     }
     for frame in track(stream.frames, item.name, stream.count, show=settings.progress):
-        target = evaluator.target(to_tensor(frame)[None])
+        codes = clip_frame(frame)
         for playback in playbacks.values():
-            playback.play(frame, target)
+            playback.measure(codes)
     return {"scores": {label: playback.result() for label, playback in playbacks.items()}}

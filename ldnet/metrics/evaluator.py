@@ -98,12 +98,9 @@ class Evaluator:
 
     def score(self, target: Picture, displayed: Displayed) -> dict[str, float]:
         panel, scores = self.panel, self.basic(target, displayed)
-        scores["ssim"] = visible_ssim(plane_ssim(target.luma, displayed.shown.luma), panel)
-        scores |= halo_scores(*visible_values(panel, target.brightest, displayed.backlight, panel.leakage.numpy()))
+        planes = target.luma, displayed.shown.luma, target.brightest, displayed.backlight
+        scores |= self.plane_scores(*planes, scores["power_saving"])
         scores["hue_shift"] = hue_shift(target.signal, displayed.shown.signal)
-        scores |= ambient_scores(panel, target.brightest, displayed.backlight)
-        if watts := all_on_watts(panel):
-            scores["power_w"] = watts * (1 - scores["power_saving"])
         if panel.peak_nits:
             lights = torch.from_numpy(displayed.shown.light), torch.from_numpy(target.light)
             scores["pu21_psnr"] = float(hdr.pu21_psnr(*lights, panel.peak_nits, panel.visible_share))
@@ -113,15 +110,31 @@ class Evaluator:
 
     def basic(self, target: Picture, displayed: Displayed) -> dict[str, float]:
         """The scores that cost little."""
-        rows, pixels = self.panel.height, target.brightest.size * self.panel.visible_share
-        mse = sum(in_bands(kernels.squared_error, rows, target.signal, displayed.shown.signal)) / (3 * pixels)
+        rows = self.panel.height
+        squared_error = sum(in_bands(kernels.squared_error, rows, target.signal, displayed.shown.signal))
         floors, clipped = zip(
             *in_bands(kernels.floor_and_clipping, rows, target.brightest, displayed.backlight), strict=True
         )
+        return self.basic_scores(squared_error, min(floors), sum(clipped), displayed.leds)
+
+    def basic_scores(self, squared_error: float, floor: float, clipped: float, leds: Tensor) -> dict[str, float]:
+        """From the sums over a frame's pixels."""
+        pixels = self.panel.height * self.panel.width * self.panel.visible_share
+        mse = float(squared_error) / (3 * pixels)
         return {
             "psnr": psnr(mse),
             "mse": mse,
-            "power_saving": 1 - float(self.panel.driver.power(displayed.leds)),
-            "luminance_floor": min(floors),
-            "clipping_rate": sum(clipped) / pixels,
+            "power_saving": 1 - float(self.panel.driver.power(leds)),
+            "luminance_floor": float(floor),
+            "clipping_rate": float(clipped) / pixels,
         }
+
+    def plane_scores(
+        self, luma: np.ndarray, shown_luma: np.ndarray, brightest: np.ndarray, backlight: np.ndarray, saving: float
+    ) -> dict[str, float]:
+        """SSIM, halo and the scores in physical units, from (H, W) planes and the power saving."""
+        panel = self.panel
+        scores = {"ssim": visible_ssim(plane_ssim(luma, shown_luma), panel)}
+        scores |= halo_scores(*visible_values(panel, brightest, backlight, panel.leakage.numpy()))
+        scores |= ambient_scores(panel, brightest, backlight)
+        return scores | ({"power_w": watts * (1 - saving)} if (watts := all_on_watts(panel)) else {})

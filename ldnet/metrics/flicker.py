@@ -3,6 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy import float32
+
+from ldnet.base.compiled import kernel
 
 _CUT = 0.1  # mean change of luma, over blocks, that marks a cut
 _BLOCKS = 16
@@ -17,20 +20,21 @@ class FlickerMeter:
     """
 
     def __init__(self) -> None:
-        self._before: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+        self._before: np.ndarray | None = None
+        self._planes = np.empty(0, np.float32)
         self.at_cut = False
         """Whether the last frame began a new scene."""
 
     def add(self, leds: np.ndarray, asked_luma: np.ndarray, shown_luma: np.ndarray) -> dict[str, float]:
-        asked, error = asked_luma[::2, ::2].copy(), (shown_luma - asked_luma)[::2, ::2]
-        before, self._before = self._before, (leds, asked, error)
+        before, self._before = self._before, leds
+        if before is None:
+            self._planes = np.zeros((3, *asked_luma[::2, ::2].shape), asked_luma.dtype)
+        squares, still = _compare(asked_luma, shown_luma, self._planes)
         if before is None:
             return {}
-        change = asked - before[1]
-        self.at_cut = bool(np.abs(_block_means(change)).mean() > _CUT)
-        moved = (error - before[2])[np.abs(change) < 0.5 / 255]
-        scores = {"flicker": float(np.abs(leds - before[0]).mean())}
-        return scores | ({"shown_flicker": float(np.sqrt(np.square(moved).mean(dtype=float)))} if moved.size else {})
+        self.at_cut = bool(np.abs(_block_means(self._planes[2])).mean() > _CUT)
+        scores = {"flicker": float(np.abs(leds - before).mean())}
+        return scores | ({"shown_flicker": (squares / still) ** 0.5} if still else {})
 
 
 class RecoveryMeter:
@@ -51,7 +55,27 @@ class RecoveryMeter:
         return {"cuts": self._cuts} | ({"recovery_frames": self._frames_astray / self._cuts} if self._cuts else {})
 
 
+@kernel
+def _compare(asked: np.ndarray, shown: np.ndarray, planes: np.ndarray) -> tuple[float, float]:
+    """Over every other row and column: the squared change of the error where the luma stays, and how often it does.
+
+    `planes` takes the luma, the error and the luma's change.
+    """
+    squares, still = 0.0, 0.0
+    for y in range(planes.shape[1]):
+        total, count = float32(0), float32(0)
+        for x in range(planes.shape[2]):
+            luma = asked[2 * y, 2 * x]
+            error, change = shown[2 * y, 2 * x] - luma, luma - planes[0, y, x]
+            stays = float32(1) if abs(change) < float32(0.5 / 255) else float32(0)
+            total, count = total + stays * (error - planes[1, y, x]) * (error - planes[1, y, x]), count + stays
+            planes[0, y, x], planes[1, y, x], planes[2, y, x] = luma, error, change
+        squares, still = squares + total, still + count
+    return squares, still
+
+
 def _block_means(plane: np.ndarray) -> np.ndarray:
     for _ in range(2):
-        plane = np.stack([part.mean(0) for part in np.array_split(plane, min(_BLOCKS, len(plane)))], 1)
+        parts = np.array_split(plane, min(_BLOCKS, len(plane)))
+        plane = np.stack([np.add.reduce(part) / len(part) for part in parts], 1)
     return plane

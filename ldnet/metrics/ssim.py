@@ -16,6 +16,7 @@ from ldnet.display.transfer import LUMA
 TAPS = 11
 _BELL = np.exp(-0.5 * ((np.arange(TAPS) - TAPS // 2) / 1.5) ** 2)
 _WINDOW = (_BELL / _BELL.sum()).astype(np.float32)
+_TURNED = np.stack([np.roll(_WINDOW, oldest) for oldest in range(TAPS)])  # for rows that lie in a ring
 _C1, _C2 = np.float32(0.01**2), np.float32(0.03**2)
 
 Array = np.ndarray
@@ -121,8 +122,9 @@ def _across(source: Array, target: Array) -> None:
 
 @kernel
 def _down(ring: Array, oldest: int, target: Array) -> None:
-    target[:] = 0
-    for tap in range(TAPS):
-        source, weight = ring[(oldest + tap) % TAPS], _WINDOW[tap]
-        for x in range(len(target)):
-            target[x] += weight * source[x]
+    weights = _TURNED[oldest % TAPS]
+    for x in range(len(target)):
+        value = np.float32(0)
+        for slot in range(TAPS):
+            value += weights[slot] * ring[slot, x]
+        target[x] = value

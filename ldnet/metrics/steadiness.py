@@ -1,6 +1,7 @@
 """Steadiness as a viewer sees it, pixel by pixel: what should stay, what moves, and what should have gone."""
 
 import numpy as np
+from numpy import float32
 
 from ldnet.base.compiled import in_bands, kernel
 
@@ -23,20 +24,28 @@ class SteadinessMeter:
     """
 
     def __init__(self) -> None:
-        self._before: Array | None = None
-        self._ranges = np.empty(0, np.float32)
+        self._history = np.empty(0, np.float32)
         self._arrived, self._levels, self._glowing = 0.0, (1.0, 0.0), -1
 
     def add(self, asked: Array, shown: Array, asked_light: Array, backlight: Array) -> dict[str, float]:
         """(3, H, W) signal, and (H, W) light of the brightest sub-pixel and of the backlight."""
-        before, self._before = self._before, asked
-        if before is None:
-            self._ranges = np.empty((2, *asked_light.shape), np.float32)
-        arguments = asked, asked if before is None else before, shown, asked_light, backlight, before is None
-        parts = np.array(in_bands(_compare, len(backlight), *arguments, self._ranges))
-        (change, brightest, glow), (arrived, left, wanted, given) = parts[:, :3].max(0), parts[:, 3:].sum(0)
-        scores = {} if before is None or change < 0 else {"still_change": float(change)}
-        moves = 8 <= arrived < backlight.size / 20 and 0.7 < left / arrived < 1.4
+        rows = np.empty((len(backlight), 7))
+        in_bands(compare, len(rows), asked, shown, asked_light, backlight, *self.state(backlight.shape), rows)
+        return self.scores([rows])
+
+    def state(self, shape: tuple[int, ...]) -> tuple[Array, bool]:
+        """The `history` and `is_first` of `compare`, for the next frame."""
+        is_first = not self._history.size
+        if is_first:
+            self._history = np.zeros((shape[0], 3, shape[1]), np.float32)
+        return self._history, is_first
+
+    def scores(self, bands: list[Array]) -> dict[str, float]:
+        """From what `compare` has found in all rows of the frame."""
+        rows = np.concatenate(bands)
+        (change, brightest, glow), (arrived, left, wanted, given) = rows[:, :3].max(0), rows[:, 3:].sum(0)
+        scores = {} if change < 0 else {"still_change": float(change)}
+        moves = 8 <= arrived < self._history[:, 0].size / 20 and 0.7 < left / arrived < 1.4
         if moves:
             goes_on = 0.7 < self._arrived / arrived < 1.4
             least, most = self._levels if goes_on else (1.0, 0.0)
@@ -52,32 +61,37 @@ class SteadinessMeter:
 
 
 @kernel
-def _compare(
+def compare(
     start: int,
     stop: int,
     asked: Array,
-    before: Array,
     shown: Array,
     light: Array,
     backlight: Array,
+    history: Array,
     is_first: bool,
-    ranges: Array,
-) -> tuple[float, float, float, float, float, float, float]:
-    """`ranges` holds the least and the most error that each pixel has shown since it last changed."""
-    change, brightest, glow, arrived, left, wanted, given = -1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    out: Array,
+) -> None:
+    """`history` is (H, 3, W): each pixel's code, and the least and the most error since that last changed."""
+    zero, one, codes = float32(0), float32(1), float32(255)
+    waver, edge = (zero, float32(1e9)) if is_first else (float32(_WAVER), float32(_EDGE + 1e-3))
+    rises, errors = np.empty(asked.shape[2], np.float32), np.empty(asked.shape[2], np.float32)
     for y in range(start, stop):
-        for x in range(asked.shape[2]):
-            now = 255 * max(asked[0, y, x], asked[1, y, x], asked[2, y, x])
-            rise = now - 255 * max(before[0, y, x], before[1, y, x], before[2, y, x])
-            seen = 255 * max(shown[0, y, x], shown[1, y, x], shown[2, y, x])
+        change, brightest, glow, arrived, left, wanted, given = -one, zero, zero, zero, zero, zero, zero
+        before, leasts, mosts = history[y, 0], history[y, 1], history[y, 2]
+        for x in range(len(before)):
+            now = codes * max(asked[0, y, x], asked[1, y, x], asked[2, y, x])
+            seen = codes * max(shown[0, y, x], shown[1, y, x], shown[2, y, x])
             brightest, glow = max(brightest, now), max(glow, seen)
-            least = most = seen - now
-            if abs(rise) < _WAVER and now > _DARK and not is_first:
-                least, most = min(least, ranges[0, y, x] + _FORGET), max(most, ranges[1, y, x] - _FORGET)
-                change = max(change, most - least)
-            elif rise > _EDGE:
-                arrived, wanted, given = arrived + 1, wanted + light[y, x], given + min(light[y, x], backlight[y, x])
-            elif rise < -_EDGE:
-                left += 1
-            ranges[0, y, x], ranges[1, y, x] = least, most
-    return change, brightest, glow, arrived, left, wanted, given
+            rises[x], errors[x], before[x] = now - before[x], seen - now, now
+        for x in range(len(before)):
+            stays, error = (abs(rises[x]) < waver) & (before[x] > float32(_DARK)), errors[x]
+            least, most = min(error, leasts[x] + float32(_FORGET)), max(error, mosts[x] - float32(_FORGET))
+            leasts[x], mosts[x] = least if stays else error, most if stays else error
+            change = max(change, most - least if stays else -one)
+        for x in range(len(before)):
+            arrives = one if rises[x] > edge else zero
+            arrived, left = arrived + arrives, left + (one if rises[x] < -edge else zero)
+            wanted, given = wanted + arrives * light[y, x], given + arrives * min(light[y, x], backlight[y, x])
+        out[y, 0], out[y, 1], out[y, 2] = change, brightest, glow
+        out[y, 3], out[y, 4], out[y, 5], out[y, 6] = arrived, left, wanted, given

@@ -1,6 +1,6 @@
 """`ldnet dim`: one image or clip through one method."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from PIL import Image
 from ldnet.base.errors import InputError
 from ldnet.base.files import write_json
 from ldnet.base.output_folders import RESULTS_VERSION
+from ldnet.base.prefetch import prefetched
 from ldnet.base.progress import track
 from ldnet.base.tables import csv_rows
 from ldnet.content.inputs import Item, Movie, Still
@@ -19,7 +20,7 @@ from ldnet.io.images import as_codes, to_tensor, write_image
 from ldnet.io.video import VideoWriter
 from ldnet.metrics.evaluator import Evaluator, Picture
 from ldnet.report import pictures
-from ldnet.simulate.playback import FrameResult, Playback, SimulationSettings
+from ldnet.simulate.playback import FrameResult, Playback, SimulationSettings, clip_frame
 
 PRODUCTS = (
     "leds.csv",
@@ -36,9 +37,13 @@ _PER_FRAME = "psnr", "ssim", "power_saving", "luminance_floor", "clipping_rate",
 _TILE_WIDTH = 960
 
 
+class DimSettings(SimulationSettings):
+    pictures: bool = True
+
+
 def dim(item: Item, dimmer: Dimmer, settings: SimulationSettings, out: Path) -> dict[str, Any]:
     """Returns what `metrics.json` holds."""
-    panel = dimmer.panel
+    panel, settings = dimmer.panel, DimSettings(**dict(settings))
     evaluator = Evaluator(panel, truncate=settings.truncate, cvvdp=settings.cvvdp)
     with csv_rows(out / "leds.csv", [f"led_{index}" for index in range(panel.led_count)]) as write_leds:
         if isinstance(item, Still):
@@ -52,7 +57,7 @@ def dim(item: Item, dimmer: Dimmer, settings: SimulationSettings, out: Path) -> 
 
 
 def _still(
-    item: Still, dimmer: Dimmer, evaluator: Evaluator, settings: SimulationSettings, out: Path, write_leds: Any
+    item: Still, dimmer: Dimmer, evaluator: Evaluator, settings: DimSettings, out: Path, write_leds: Any
 ) -> dict[str, float]:
     """A frame of more than 8 bits gives 16-bit pictures."""
     frame = item.read(evaluator.panel)
@@ -62,30 +67,33 @@ def _still(
     )
     depth = np.uint8 if frame.dtype == np.uint8 else np.uint16
     write_leds(leds.tolist())
-    write_image(out / "drive.png", as_codes(drive, depth))
-    write_image(out / "backlight.png", pictures.of_light(displayed.backlight, evaluator.panel))
-    write_image(out / "shown.png", as_codes(displayed.shown.signal.transpose(1, 2, 0), depth))
+    if settings.pictures:
+        write_image(out / "drive.png", as_codes(drive, depth))
+        write_image(out / "backlight.png", pictures.of_light(displayed.backlight, evaluator.panel))
+        write_image(out / "shown.png", as_codes(displayed.shown.signal.transpose(1, 2, 0), depth))
     return scores | dimmer.diagnose(image, displayed.leds)
 
 
 def _movie(
-    item: Movie, dimmer: Dimmer, evaluator: Evaluator, settings: SimulationSettings, out: Path, write_leds: Any
+    item: Movie, dimmer: Dimmer, evaluator: Evaluator, settings: DimSettings, out: Path, write_leds: Any
 ) -> dict[str, float]:
     stream = item.open(evaluator.panel)
     playback = Playback(dimmer, evaluator, settings, moving=True)
     with ExitStack() as files:
         write_scores = files.enter_context(csv_rows(out / "frames.csv", ["frame", *_PER_FRAME, "time_s"]))
-        drives, tiles = (files.enter_context(VideoWriter(out / name, stream.fps)) for name in PRODUCTS[-2:])
+        videos = [files.enter_context(VideoWriter(out / name, stream.fps)) for name in PRODUCTS[-2:]]
+        frames = files.enter_context(closing(prefetched((clip_frame(each), time) for each, time in stream.timed())))
         elapsed = Fraction(0)
-        for index, (frame, seconds) in enumerate(
-            track(stream.timed(), "Dimming", stream.count, show=settings.progress)
-        ):
-            target = evaluator.target(to_tensor(frame)[None])
-            result = playback.play(frame, target)
-            write_leds(result.leds.tolist())
-            write_scores([index, *(result.scores.get(key) for key in _PER_FRAME), float(elapsed)])
-            drives.write(as_codes(result.drive), seconds)
-            tiles.write(_side_by_side(target, result), seconds)
+        for index, (frame, seconds) in enumerate(track(frames, "Dimming", stream.count, show=settings.progress)):
+            if settings.pictures:
+                target = evaluator.target(to_tensor(frame)[None])
+                leds, drive, _, scores = result = playback.play(frame, target)
+                videos[0].write(as_codes(drive), seconds)
+                videos[1].write(_side_by_side(target, result), seconds)
+            else:
+                leds, scores = playback.measure(frame)
+            write_leds(leds.tolist())
+            write_scores([index, *(scores.get(key) for key in _PER_FRAME), float(elapsed)])
             elapsed += seconds
         if not playback.result()["frames"]:
             raise InputError(f"{item.name}: holds no frames.")

@@ -10,7 +10,9 @@ import torch
 from ldnet.base.schema import Section
 from ldnet.dimmers.base import Dimmer
 from ldnet.display.condenser import Frames, as_image
-from ldnet.io.images import as_frames
+from ldnet.display.threads import cell_threads
+from ldnet.io.images import as_codes, as_frames, to_tensor
+from ldnet.metrics.clips import ClipScorer
 from ldnet.metrics.evaluator import Displayed, Evaluator, Picture
 from ldnet.metrics.flicker import FlickerMeter, RecoveryMeter
 from ldnet.metrics.steadiness import SteadinessMeter
@@ -37,6 +39,11 @@ class FrameResult(NamedTuple):
     scores: dict[str, float]
 
 
+def clip_frame(frame: np.ndarray) -> np.ndarray:
+    """A deep frame as 16-bit codes, which have the fast path."""
+    return frame if frame.dtype == np.uint8 else as_codes(frame, np.uint16)
+
+
 def source_of(dimmer: Dimmer, frames: Frames, target: Picture, evaluator: Evaluator) -> Picture:
     """The picture that the panel is asked to show: the target, unless the method has a tone curve."""
     mapped = dimmer.source(frames)
@@ -54,25 +61,46 @@ class Playback:
         self._steadiness = SteadinessMeter()
 
     def play(self, frame: np.ndarray, target: Picture) -> FrameResult:
+        leds, drive, timing = self._process(frame)
+        source = source_of(self.dimmer, as_frames(frame), target, self.evaluator)
+        displayed = self.evaluator.show(source, torch.from_numpy(leds)[None])
+        scores = self.evaluator.score(target, displayed) | timing
+        scores |= self._flicker.add(leds, target.luma, displayed.shown.luma)
+        scores |= self._steadiness.add(target.signal, displayed.shown.signal, target.brightest, displayed.backlight)
+        self._record(frame, leds, scores)
+        return FrameResult(leds, drive, displayed, scores)
+
+    def measure(self, frame: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
+        """The duties and scores of `play`, several times as fast where they need no pictures."""
+        if type(self.dimmer).tone_map is not Dimmer.tone_map or not self._scorer.suits(frame):
+            result = self.play(frame, self.evaluator.target(to_tensor(frame)[None]))
+            return result.leds, result.scores
+        leds, _, timing = self._process(frame)
+        with cell_threads(self.evaluator.panel):
+            scores = self._scorer(frame, torch.from_numpy(leds)[None]) | timing
+        self._record(frame, leds, scores)
+        return leds, scores
+
+    def result(self) -> dict[str, float]:
+        return {"frames": self._running.count, **self._running.result(), **self._recovery.result()}
+
+    def _process(self, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray, dict[str, float]]:
         if not self._running.count:  # the first call compiles
             self.pipeline.process(frame)
             self.pipeline.reset()
         start = time.perf_counter()
         leds, drive = self.pipeline.process(frame)
-        milliseconds = 1000 * (time.perf_counter() - start)
-        source = source_of(self.dimmer, as_frames(frame), target, self.evaluator)
-        displayed = self.evaluator.show(source, torch.from_numpy(leds)[None])
-        scores = self.evaluator.score(target, displayed) | {"time_ms": milliseconds}
-        scores |= self._flicker.add(leds, target.luma, displayed.shown.luma)
-        scores |= self._steadiness.add(target.signal, displayed.shown.signal, target.brightest, displayed.backlight)
+        return leds, drive, {"time_ms": 1000 * (time.perf_counter() - start)}
+
+    def _record(self, frame: np.ndarray, leds: np.ndarray, scores: dict[str, float]) -> None:
         if self._flicker.at_cut:
             self._since_cut.reset()
         self._recovery.add(leds, self._flicker.at_cut, lambda: self._since_cut.process(frame)[0])
         self._running.add(scores)
-        return FrameResult(leds, drive, displayed, scores)
 
-    def result(self) -> dict[str, float]:
-        return {"frames": self._running.count, **self._running.result(), **self._recovery.result()}
+    @cached_property
+    def _scorer(self) -> ClipScorer:
+        return ClipScorer(self.evaluator, self._flicker, self._steadiness)
 
     @cached_property
     def _since_cut(self) -> Pipeline:

@@ -8,13 +8,12 @@ from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
 from ldnet.content.inputs import find_items
 from ldnet.report.columns import score_table
-from ldnet.simulate.dim import PRODUCTS, dim
-from ldnet.simulate.playback import SimulationSettings
+from ldnet.simulate.dim import PRODUCTS, DimSettings, dim
 
 
 def execute(arguments: list[str]) -> list[str]:
     settings = resolve("dim", arguments)
-    own = own_settings(SimulationSettings, settings)
+    own = own_settings(DimSettings, settings)
     items = find_items(settings["paths"], own.fit, own.encoding, as_clips=True)
     if len(settings["paths"]) != 1 or len(items) != 1:
         raise InputError("dim takes one image, video or folder of frames. To score many images, use 'ldnet bench'.")
