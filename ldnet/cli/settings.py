@@ -20,7 +20,20 @@ from ldnet.dimmers.catalogue import methods, option_names
 from ldnet.panels.files import merged
 
 _SETTING = re.compile(r"\+{0,2}([A-Za-z_]\w*(?:\+guard)?[\w.]*)=(.*)", re.DOTALL)
-_TEXT_KEYS = {"out", "panel", "method", "mask", "checkpoint", "init", "screens", "cache", "dark", "white", "variable"}
+_TEXT_KEYS = {
+    "out",
+    "video",
+    "panel",
+    "method",
+    "mask",
+    "checkpoint",
+    "init",
+    "screens",
+    "cache",
+    "dark",
+    "white",
+    "variable",
+}
 _TEXT_KEYS |= {"file", "leakage_file", "name", "ramp", "active_area", "settings"}
 _OPEN_SECTIONS = {"trainer", "hardware", "pq"}
 

@@ -30,10 +30,10 @@ _SIZES = (720, 1920, 9, 24), (2160, 3840, 36, 64), (4320, 7680, 108, 216)
 
 def with_size() -> Iterator[dict[str, Any]]:
     for height, width, rows, columns in _SIZES:
-        for method in ("max", "ssc", "ldnet", "solver"):
-            milliseconds, megabytes = _apart(_one_size, height, width, rows, columns, method)
+        for method in ("max", "ssc", "ldnet_lite", "ldnet", "solver"):
+            milliseconds, megabytes = apart(_one_size, height, width, rows, columns, method)
             yield {
-                "pixels": f"{height}×{width}",
+                "pixels": f"{width}×{height}",
                 "zones": rows * columns,
                 "method": method,
                 "ms": milliseconds,
@@ -44,10 +44,10 @@ def with_size() -> Iterator[dict[str, Any]]:
 def with_count(settings: BenchSettings) -> Iterator[dict[str, Any]]:
     for command in ("bench", "dim"):
         for count in (100, 1000):
-            yield {"command": command, "frames": count, "peak_mb": _apart(_one_count, command, count, settings)[1]}
+            yield {"command": command, "frames": count, "peak_mb": apart(_one_count, command, count, settings)[1]}
 
 
-def _apart(work: Callable[..., float | None], *arguments: Any) -> tuple[float | None, float | None]:
+def apart(work: Callable[..., float | None], *arguments: Any) -> tuple[float | None, float | None]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(work, *arguments).result(), process.submit(_peak_megabytes).result()
 

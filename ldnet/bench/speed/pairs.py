@@ -37,11 +37,11 @@ class Pair(NamedTuple):
     remark: str
 
 
-def frame() -> Pair:
+def frame(method: str = "ldnet") -> Pair:
     """Medians over a moving cluster, so the temporal filter and its guard have work to do."""
     panel = load_panel("cluster216")
     frames = list(hmi_clip(3, panel.height, panel.width, 40))
-    pipeline, cnn = Pipeline(panel, load_dimmer("ldnet", panel)), JoNetwork(JoArchitecture(), panel)
+    pipeline, cnn = Pipeline(panel, load_dimmer(method, panel)), JoNetwork(JoArchitecture(), panel)
     leds = torch.rand(1, panel.led_count)
 
     @torch.inference_mode()
@@ -50,9 +50,9 @@ def frame() -> Pair:
         cnn.encode(image)
         (panel.drive(image, leds)[0] * 255).round().byte().permute(1, 2, 0).contiguous()
 
-    rounds = [(_median_ms(pipeline.process, frames), _median_ms(plain, frames[:8])) for _ in range(5)]
+    rounds = [(median_ms(pipeline.process, frames), median_ms(plain, frames[:8])) for _ in range(5)]
     ours, baseline = np.median(rounds, axis=0)
-    return Pair("A cluster216 frame", ours, baseline, f"{1000 / ours:.0f} frames/s")
+    return Pair(f"A cluster216 frame, {method}", ours, baseline, f"{1000 / ours:.0f} frames/s")
 
 
 def solver() -> Pair:
@@ -68,7 +68,7 @@ def solver() -> Pair:
         settings = _tuned(exact, image)
         start = time.perf_counter()
         _adam(on_pixels, optimum * _WITHIN, panel, *settings)
-        times.append((1000 * (time.perf_counter() - start), _median_ms(fast, [image] * 5)))
+        times.append((1000 * (time.perf_counter() - start), median_ms(fast, [image] * 5)))
     baseline, ours = np.mean(times, axis=0)
     return Pair("solver on jo2020", ours, baseline, f"at most {max(gaps):.4f} dB from the optimum")
 
@@ -97,12 +97,12 @@ def similarity() -> Pair:
     reference = partial(
         structural_similarity, gaussian_weights=True, sigma=1.5, use_sample_covariance=False, data_range=1
     )
-    times = [_median_ms(partial(measure, planes[0]), planes[1:] * 9) for measure in (ssim, reference)]
+    times = [median_ms(partial(measure, planes[0]), planes[1:] * 9) for measure in (ssim, reference)]
     difference = abs(ssim(*planes) - reference(*(each.astype(float) for each in planes)))
     return Pair("SSIM of a 720×1920 frame", times[0], times[1], f"they differ by {difference:.0e}")
 
 
-def _median_ms(work: Callable[[Any], Any], inputs: Sequence[Any]) -> float:
+def median_ms(work: Callable[[Any], Any], inputs: Sequence[Any]) -> float:
     work(inputs[0])
     times = []
     for each in inputs:

@@ -1,19 +1,23 @@
 import platform
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, Literal
 
 import torch
+from pydantic import PositiveInt
 
 from ldnet.base.compiled import core_count
 from ldnet.base.configs import own_settings
 from ldnet.base.errors import InputError
-from ldnet.base.files import write_json
+from ldnet.base.files import existing_file, write_json
 from ldnet.base.output_folders import RESULTS_VERSION, output_folder
 from ldnet.base.progress import note
 from ldnet.base.schema import Section
 from ldnet.bench.run import BenchSettings
-from ldnet.bench.speed import growth, pairs
+from ldnet.bench.speed import growth, pairs, video
 from ldnet.cli.output import print_table
 from ldnet.cli.settings import resolve
+from ldnet.simulate.dim import DimSettings
 from ldnet.training.settings import TrainSettings
 from ldnet.viewer.browser import why_no_browser
 from ldnet.viewer.latency import slider_latency
@@ -22,19 +26,30 @@ _RESULTS = "speed.json"
 
 
 class SpeedSettings(Section):
-    parts: list[Literal["frame", "solver", "training", "ssim", "slider", "size", "count"]]
+    parts: list[Literal["frame", "4k", "start", "clip", "solver", "training", "ssim", "slider", "size", "count"]]
+    video: Path | None
+    video_frames: PositiveInt | None
 
 
 def execute(arguments: list[str]) -> list[str]:
     settings = resolve("speed", arguments)
     if settings["paths"]:
-        raise InputError("speed takes no paths. Pick its parts with parts=[frame,ssim].")
-    parts = own_settings(SpeedSettings, settings).parts
-    timed = {"frame": pairs.frame, "solver": pairs.solver, "training": _training, "ssim": pairs.similarity}
+        raise InputError("speed takes no paths. Pick its parts with parts=[frame,ssim], and a clip with video=FILE.")
+    own = own_settings(SpeedSettings, settings)
+    parts, clip = own.parts, own.video and existing_file(own.video)
+    timed: dict[str, Callable[[], Iterable[pairs.Pair]]] = {
+        "frame": lambda: map(pairs.frame, ("ldnet_lite", "ldnet")),
+        "4k": video.large_frames,
+        "start": lambda: [video.first_frame()],
+        "clip": lambda: _clip(clip, own.video_frames),
+        "solver": lambda: [pairs.solver()],
+        "training": lambda: [_training()],
+        "ssim": lambda: [pairs.similarity()],
+    }
     machine = {"cores": core_count(), "machine": platform.machine(), "torch": torch.__version__}
     results: dict[str, Any] = {"version": RESULTS_VERSION, **machine}
     with output_folder("speed", settings, [_RESULTS]) as out:
-        if found := [measure() for name, measure in timed.items() if name in parts]:
+        if found := [pair for name, measure in timed.items() if name in parts for pair in measure()]:
             results["pairs"] = [pair._asdict() | {"ratio": pair.baseline_ms / pair.ours_ms} for pair in found]
             _show(
                 results["pairs"],
@@ -62,6 +77,14 @@ def execute(arguments: list[str]) -> list[str]:
         write_json(out / _RESULTS, results)
     print(f"Results: {out / _RESULTS}")
     return []
+
+
+def _clip(file: Path | None, most_frames: int | None) -> list[pairs.Pair]:
+    if file is None:
+        note("The clip is not timed: name one with video=FILE.")
+        return []
+    settings = own_settings(DimSettings, resolve("dim", ["pictures=false", "progress=false"]))
+    return [video.clip(file, most_frames, settings)]
 
 
 def _training() -> pairs.Pair:
