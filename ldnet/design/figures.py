@@ -42,7 +42,9 @@ def backlight_figures(panel: Panel) -> dict[str, float]:
     across, down = sample_map(light, spread.points, np.array(y), xs), sample_map(light, spread.points, ys, np.array(x))
     figures = {
         "peak_influence": float(spread.influence(np.array(y), np.array(x), np.array(led))),
-        "locality": locality(_strongest_influences(layout, spread), len(layout)),
+        "locality": locality(
+            _strongest_influences(layout, spread)[_shown(panel, ys[:, None], xs)], int(layout.present.sum())
+        ),
         **{f"width{level}_per_pitch": _width(xs, across, level / 100) / layout.pitch[1] for level in _LEVELS},
         "width50_down_per_pitch": _width(ys, down, 0.5) / layout.pitch[0],
     }
@@ -50,8 +52,9 @@ def backlight_figures(panel: Panel) -> dict[str, float]:
     def all_on(points: np.ndarray) -> np.ndarray:
         return sample_map(spread.all_on, spread.points, points[:, 0], points[:, 1])
 
-    nine = all_on(np.array(list(product((0.1, 0.5, 0.9), repeat=2))) * (layout.height, layout.width))
-    figures["global_uniformity"] = float(nine.min() / nine.max())  # eq. 4.9
+    nine = np.array(list(product((0.1, 0.5, 0.9), repeat=2))) * (layout.height, layout.width)
+    if len(seen := all_on(nine)[_shown(panel, *nine.T)]):
+        figures["global_uniformity"] = float(seen.min() / seen.max())  # eq. 4.9
     if not panel.spec.leds.edge and min(layout.grid or (2, 2)) > 1:
         between = layout.positions[led] + np.array(list(product((0, 0.5, 1), repeat=2))) * layout.pitch
         figures["local_uniformity"] = gradient_uniformity(between, all_on(between))
@@ -72,8 +75,18 @@ def gradient_uniformity(points: np.ndarray, luminances: np.ndarray) -> float:
 
 def placement_figures(exact: Panel, misplaced: Panel) -> dict[str, float]:
     """Eq. 4.24: how far misplaced LEDs change the light with all LEDs on."""
-    change = misplaced.spread.all_on / exact.spread.all_on - 1
+    ys, xs = exact.spread.points
+    change = (misplaced.spread.all_on / exact.spread.all_on - 1)[_shown(exact, ys[:, None], xs)]
     return {"placement_rms": float(np.sqrt(np.mean(change**2))), "placement_max": float(np.abs(change).max())}
+
+
+def _shown(panel: Panel, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Whether points, whose coordinates broadcast, lie in the active area."""
+    if panel.active_area is None:
+        return np.ones(np.broadcast_shapes(y.shape, x.shape), bool)
+    return panel.active_area.cpu().numpy()[
+        y.astype(int).clip(0, panel.height - 1), x.astype(int).clip(0, panel.width - 1)
+    ]
 
 
 def _strongest_influences(layout: Layout, spread: Spread) -> np.ndarray:

@@ -3,8 +3,11 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ldnet.base.errors import InputError
 from ldnet.design.figures import luminance_of
+from ldnet.display.layout import Layout
 from ldnet.display.panel import Panel
 from ldnet.panels.build import vary_panel
 from ldnet.panels.lsf_fit import Spot, fit_model
@@ -45,11 +48,14 @@ def default_grids(panel: Panel) -> list[tuple[int, int]]:
 
 
 def redesigned(panel: Panel, design: Design) -> Panel:
-    """A direct-lit grid. What the panel says of single LEDs is dropped."""
+    """A direct-lit grid behind the active area, with the same all-on power. What the panel says of single LEDs is dropped."""
     lsf = {"model": design.shape, "fwhm": design.fwhm_per_pitch, "unit": "pitch"}
+    absent, watts = _hidden_places(panel, (design.rows, design.columns)), panel.spec.leds.power_w
+    leds: dict[str, Any] = {"rows": design.rows, "columns": design.columns, "absent": absent}
+    leds |= {"power_w": watts and watts * panel.driver.present_count / (design.rows * design.columns - len(absent))}
     changes = {
-        "leds": {"rows": design.rows, "columns": design.columns, "file": None, "edge": None, "strings": None}
-        | {"absent": [], "gains": None},
+        "leds": leds | dict.fromkeys(("file", "edge", "strings", "gains")),
+        "wiring": None,
         "lsf": lsf | ({"order": 2} if design.shape == "super_gaussian" else {}),
         "driver": {"clusters": [], "failed": [], "partly_failed": None},
         "cells": None,
@@ -59,6 +65,14 @@ def redesigned(panel: Panel, design: Design) -> Panel:
         return vary_panel(panel, changes)
     except InputError as error:
         raise InputError(f"the design {design}: {error}") from None
+
+
+def _hidden_places(panel: Panel, grid: tuple[int, int]) -> list[int]:
+    if panel.active_area is None:
+        return []
+    y, x = Layout.on_grid(panel.height, panel.width, grid).positions.astype(int).T
+    shown = panel.active_area.cpu().numpy()[y, x]
+    return np.flatnonzero(~shown).tolist() if shown.any() else []
 
 
 def mistaken_panels(panel: Panel, fine: Panel) -> tuple[dict[str, Panel], list[str]]:

@@ -9,8 +9,10 @@ import torch
 import yaml
 from camera_rig import Backlight, Camera, gaussian, shouldered
 from scipy.spatial.distance import pdist
+from support import hard_images, screen
 
 import ldnet
+from ldnet.panels.build import vary_panel
 
 CROOKED = {"roll": 5, "tilt": (5, -5), "distortion": -0.03, "vignetting": 0.3, "hot_pixels": 20, "blur": 0.6}
 SMALL = {"grid": (3, 4)}
@@ -148,3 +150,20 @@ def test_white_may_have_an_exposure_of_its_own(tmp_path, calibrated):
     np.save(shots / "white.npy", camera.shot(range(12), exposure=0.28))
     figures = calibrated(camera.backlight.keys(), shots)
     assert (figures["verdict"], figures["corrections"]) == ("good", [])
+
+
+@pytest.mark.parametrize("is_round", [False, True])
+def test_with_the_proposed_tolerance_the_floor_holds_on_the_true_panel(tmp_path, calibrated, is_round):
+    backlight = Backlight(grid=(5, 5), round=is_round, width_scatter=0.02)
+    camera = Camera(backlight, shape=(80, 90), noise=0.015, **CROOKED)
+    calibrated(backlight.keys(), camera.save(tmp_path / "shots", camera.singles()))
+    panel = ldnet.load_panel(tmp_path / "out/panel.yaml")
+    images = torch.cat([hard_images(panel), screen(panel)])
+    asked = images.amax(1).numpy() ** 2.2
+
+    def true_floor(panel):
+        truth, visible = backlight.relative(ldnet.load_dimmer("max", panel, floor=0.8)(images).numpy())
+        return (truth / asked.clip(1e-9))[visible & (asked > 0)].min()
+
+    assert true_floor(panel) >= 0.8 > true_floor(vary_panel(panel, {"tolerance": None}))
+    assert max(panel.spec.tolerance.lsf_width, panel.spec.tolerance.led_gain) <= 0.06

@@ -14,6 +14,9 @@ from ldnet.design.figures import backlight_figures, finely_sampled, locality, pl
 from ldnet.design.report import _verdict
 
 
+from ldnet.design.variants import Design, redesigned
+
+
 def thesis_figures(rows, columns, a, b, c):
     lsf = {"model": "schmidt", "a": a, "b": b, "c": c}
     panel = ldnet.load_panel("cluster216", leds={"rows": rows, "columns": columns}, lsf=lsf)
@@ -133,3 +136,10 @@ def test_the_verdict_passes_over_designs_that_give_up_quality_or_floor():
     sweep = [row(4, 0.6, 34, 0.8), row(4, 0.6, 36, 0.5), row(8, 0.4, 36, 0.8)]
     _, (overall, as_cheap) = _verdict({"zones": 8, "model_error": {"exact": row(4, 0.3, 35, 0.8)}, "sweep": sweep})
     assert "8 × 2 zones" in overall and "40.0% at 36.00 dB" in overall and "none saves more" in as_cheap
+
+
+def test_a_round_gauge_is_rated_and_redesigned_within_its_circle():
+    panel = ldnet.load_panel("round", height_px=120, width_px=120, leds={"power_w": 0.1})
+    assert backlight_figures(panel)["global_uniformity"] > 0.7  # its corners have next to no light
+    other = redesigned(panel, Design(4, 4, "gaussian", 1.5))
+    assert (other.spec.leds.absent, other.spec.leds.power_w) == ([0, 3, 12, 15], pytest.approx(11.2 / 12))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import torch
 from PIL import Image
-from support import small
+from support import hard_images, small
 
 import ldnet
 
@@ -85,3 +85,13 @@ def test_a_partly_failed_led_stays_below_its_limit():
     assert panel.driver.limit(torch.ones(1, 15))[0, [0, 6, 7]].tolist() == pytest.approx([0.3, 1, 0.3])
     light = luminances(14, np.array([30.0]), np.array([50.0]))[0, 0]
     assert panel.spread(panel.driver.emitted(torch.ones(1, 15)))[0, 6, 10] == pytest.approx(1 - 0.7 / light.sum())
+
+
+def test_on_a_round_gauge_full_saves_nothing_and_ldnet_holds_its_floor():
+    panel = ldnet.load_panel("round", height_px=144, width_px=144)
+    images = hard_images(panel)
+    full, dimmed = (ldnet.load_dimmer(method, panel)(images) for method in ("full", "ldnet"))
+    assert ldnet.evaluate(panel, images, full)["power_saving"].abs().max() == 0
+    asked = images.amax(1) ** 2.2
+    assert (panel.backlight(dimmed)[:, 0] >= 0.8 * asked)[:, panel.active_area].all()
+    assert dimmed[3].max() < 0.01  # its one lit pixel is hidden
