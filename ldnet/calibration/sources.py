@@ -41,7 +41,8 @@ def find_sources(paths: Sequence[str], settings: CalibrationSettings, others: Co
     taken = {file.resolve() for file in (*darks, *whites, *ramps, *others)}
     found = {file.resolve(): file for path in paths for file in _files(Path(path).expanduser())}
     files = [file for real, file in found.items() if real not in taken]
-    logs = [file for file in files if (len(files) == 1 or _RAMP.search(file.stem)) and _is_ramp(file)]
+    alone = len(files) == 1 and not settings.variable
+    logs = [file for file in files if (alone or _RAMP.search(file.stem)) and _is_ramp(file)]
     if len(ramps := ramps or logs) > 1:
         raise InputError(f"{ramps[1]}: is a second grey ramp, beside {ramps[0].name}. Name one as ramp=.")
     files = [file for file in files if file not in logs]

@@ -48,12 +48,12 @@ def default_grids(panel: Panel) -> list[tuple[int, int]]:
 
 
 def redesigned(panel: Panel, design: Design) -> Panel:
-    """A direct-lit grid behind the active area, with the same all-on power. What the panel says of single LEDs is dropped."""
+    """A direct-lit grid behind the active area, with the same all-on power. Single LEDs' facts are dropped."""
     lsf = {"model": design.shape, "fwhm": design.fwhm_per_pitch, "unit": "pitch"}
     absent, watts = _hidden_places(panel, (design.rows, design.columns)), panel.spec.leds.power_w
     leds: dict[str, Any] = {"rows": design.rows, "columns": design.columns, "absent": absent}
     leds |= {"power_w": watts and watts * panel.driver.present_count / (design.rows * design.columns - len(absent))}
-    changes = {
+    changes: dict[str, Any] = {
         "leds": leds | dict.fromkeys(("file", "edge", "strings", "gains")),
         "wiring": None,
         "lsf": lsf | ({"order": 2} if design.shape == "super_gaussian" else {}),
