@@ -12,8 +12,6 @@ import ldnet
 from ldnet.bench.trials import run_trials
 from ldnet.design.figures import backlight_figures, finely_sampled, locality, placement_figures
 from ldnet.design.report import _verdict
-
-
 from ldnet.design.variants import Design, redesigned
 
 
