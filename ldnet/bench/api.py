@@ -78,7 +78,9 @@ def benchmark(
     sweep = own.sweep and any(isinstance(item, Still) for item in items)
     loaded = [load_method(spec, built, sweep=sweep) for spec in specs]
     if own.integer or own.hardware:
-        loaded += integer_methods(loaded, own.hardware)
+        loaded += integer_methods(
+            [each for each in loaded if not (is_default and each.label in BASELINES)], own.hardware
+        )
     if is_default and built.spec.tolerance != ToleranceSpec():
         loaded += [_without_tolerance(spec, built) for spec in specs if spec.label == "ldnet"]
     for line in left_out:

@@ -73,7 +73,7 @@ def _rows_explained(summary: Mapping[str, Any]) -> Iterator[str]:
             "clips its temporal filter. That is the fair comparison."
         )
     if slow := [label for label, kind in summary["kinds"].items() if kind in ("solver", "lp")]:
-        yield f"Too slow for video, and there to show what can be reached: {', '.join(slow)}."
+        yield f"Too slow for video, and listed to show what can be reached: {', '.join(slow)}."
 
 
 def _convergence(methods: dict[str, dict[str, float]]) -> Iterator[str]:

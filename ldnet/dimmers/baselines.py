@@ -12,7 +12,7 @@ from ldnet.display.panel import Panel
 GUARDED = "+guard"
 BASELINES = "max+guard", "ssc+guard"
 
-_BEST_BEHIND_THE_GUARD = {"ssc": {"raisable": 1}}  # the guard does what SSC's further LEDs are for, with less power
+_BEST_BEHIND_THE_GUARD = {"ssc": {"condenser": "auto", "auto_share": 0.75}}  # the guard sees to the peaks
 
 
 def unguarded(method: Any) -> Any:
