@@ -1,7 +1,10 @@
 panel: cluster216
-method: ldnet   # ldnet, cnn, ssc or a checkpoint file
+method: ldnet   # ldnet, ldnet_lite, cnn, ssc or a checkpoint file
 onnx: auto   # the graphs of a network; they are checked on the images given, or on the built-in set
 int8: true   # and their INT8 versions
+batch: null   # a fixed batch size for the graphs; null is any, or 1 for npu.onnx
+compilers: false   # give npu.onnx to the NPU compilers that are installed, and record their verdicts (ldnet_lite)
+c_code: auto   # all but the NPU's part as C99, and the network too (ldnet_lite)
 tables: auto   # tables, Verilog and test vectors; auto leaves them out if the hardware cannot serve the panel
 hardware: {}   # word lengths and the clock, such as hardware.output_bits=10; docs/hardware.md lists them
 simulate: false   # run the Verilog in Verilator against the integer model

@@ -19,6 +19,7 @@ from ldnet.bench.wording import EXACT
 from ldnet.content.inputs import Still, find_items
 from ldnet.dimmers.baselines import BASELINES, ldnet_goal, unguarded
 from ldnet.dimmers.catalogue import option_names, shipped_methods
+from ldnet.dimmers.lite.geometry import axes_of
 from ldnet.dimmers.selection import MethodSpec, Selection, select_methods
 from ldnet.display.panel import Panel
 from ldnet.display.spec import ToleranceSpec
@@ -122,6 +123,10 @@ def _default_methods(panel: Panel, options: Mapping[str, Any], *, has_clips: boo
         and not shipped_for(name, panel)
     ]
     reasons = [f"{name} is left out: no shipped checkpoint was trained for panel '{panel.name}'." for name in untrained]
+    try:
+        axes_of(panel)
+    except InputError as refusal:
+        untrained, reasons = [*untrained, "ldnet_lite"], [*reasons, str(refusal)]
     guarded = has_clips or ldnet_goal(panel, {**options.get("all", {}), **options.get("ldnet", {})}).floor > 0
     baselines = {unguarded(name): [name] for name in BASELINES if guarded}
     names = [name for name in shipped_methods() if name not in untrained]

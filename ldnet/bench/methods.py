@@ -87,9 +87,11 @@ def integer_methods(methods: Sequence[BenchMethod], options: dict[str, Any]) -> 
     """SSC and the networks once more, through the integer model of the hardware."""
     from ldnet.hardware.model import IntegerPipeline
 
-    served = [each for each in methods if each.dimmer.name in ("ssc", "ldnet", "cnn")]
+    served = [each for each in methods if each.dimmer.name in ("ssc", "ldnet", "ldnet_lite", "cnn")]
     if not served:
-        raise InputError("integer=true runs ssc, ldnet and cnn in the hardware's model, but none of them is chosen.")
+        raise InputError(
+            "integer=true runs ssc, ldnet, ldnet_lite and cnn in the hardware's model, but none of them is chosen."
+        )
     return [
         BenchMethod(
             f"{each.label}+integer",

@@ -42,9 +42,14 @@ COMMANDS = {
         ),
     ),
     "export": Command(
-        "Export ONNX, tables and Verilog",
+        "Export ONNX, C, tables and Verilog",
         "[IMAGE_OR_FOLDER ...]",
-        ("panel=cluster216 out=runs/deploy", "screens method=ssc simulate=true", "pq_tables=true pq.peak_nits=1000"),
+        (
+            "panel=cluster216 out=runs/deploy",
+            "method=ldnet_lite compilers=true",
+            "screens method=ssc simulate=true",
+            "pq_tables=true pq.peak_nits=1000",
+        ),
     ),
     "calibrate": Command(
         "Plan a camera's shots, and turn them into a panel file",

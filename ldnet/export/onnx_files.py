@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import onnx
+import onnxscript.optimizer
 import torch
 from onnx.utils import Extractor
 
@@ -19,11 +20,12 @@ from ldnet.content.builtin import calibration_frames
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.graphs import trace_whole, why_not_traceable
 from ldnet.dimmers.learned import Learned
+from ldnet.dimmers.lite.dimmer import Lite
 from ldnet.export.int8 import quantised
 from ldnet.io.images import to_tensor
 from ldnet.metrics.evaluator import Evaluator
 from ldnet.metrics.summary import summarise
-from ldnet.networks.graphs import OPSET, open_session
+from ldnet.networks.graphs import OPSET, open_session, quietly
 
 TOLERANCE = 1e-4
 EXAMPLE = "example.py"
@@ -31,13 +33,17 @@ PRODUCTS = "model.onnx", "core.onnx", "model_int8.onnx", "core_int8.onnx", EXAMP
 
 
 def check_exportable(dimmer: Dimmer) -> None:
+    if isinstance(dimmer, Lite):  # its graph is the network alone
+        return
     if dimmer.options.max_power is not None:
         raise InputError("max_power cannot be exported: where it conflicts with the floor, it takes a linear program.")
     if reason := why_not_traceable(dimmer):
         raise InputError(f"{dimmer.name} cannot be exported for panel '{dimmer.panel.name}': {reason}.")
 
 
-def export_onnx(dimmer: Dimmer, out: Path, frames: Iterable[np.ndarray], *, int8: bool) -> dict[str, Any]:
+def export_onnx(
+    dimmer: Dimmer, out: Path, frames: Iterable[np.ndarray], *, int8: bool, batch: int | None = None
+) -> dict[str, Any]:
     """Returns the manifest's section. INT8 is calibrated on built-in content, and `frames` only measure."""
     traced = {"": trace_whole(dimmer)}
     if int8 and any(node.op_type == "Conv" for node in traced[""].graph.node):
@@ -50,7 +56,10 @@ def export_onnx(dimmer: Dimmer, out: Path, frames: Iterable[np.ndarray], *, int8
         if "histograms" in condensed:
             graphs[f"core{suffix}.onnx"] = _cut(model, condensed, dimmer)
 
-    files = _measure(dimmer, graphs, frames)
+    if batch:
+        graphs = {name: _with_batch(graph, batch) for name, graph in graphs.items()}
+
+    files = _measure(dimmer, graphs, frames, batch)
     step = 1 / dimmer.panel.driver.steps if dimmer.panel.driver.steps else 0  # rounding up may tip either way
     for name, entry in files.items():
         if "int8" not in name and not entry["max_duty_difference"] <= TOLERANCE + step:
@@ -84,27 +93,51 @@ def _cut(model: onnx.ModelProto, inputs: list[str], dimmer: Dimmer) -> bytes:
     return part.SerializeToString()
 
 
+def _with_batch(graph: bytes, batch: int) -> bytes:
+    """Every shape becomes static, and the nodes that computed shapes are folded away."""
+    model = onnx.load_from_string(graph)
+    for value in (*model.graph.input, *model.graph.output):
+        value.type.tensor_type.shape.dim[0].dim_value = batch
+    del model.graph.value_info[:]
+    with quietly():
+        model = onnxscript.optimizer.optimize(onnx.shape_inference.infer_shapes(model, data_prop=True))
+    onnx.checker.check_model(model)
+    return model.SerializeToString()
+
+
+def _visible_runs(area: np.ndarray) -> list[int]:
+    """The lengths of the hidden and the visible runs of pixels in turn, row-major."""
+    return np.diff([0, *np.flatnonzero(np.diff(area.ravel(), prepend=False)), area.size]).tolist()
+
+
 def _condenser(dimmer: Any) -> dict[str, Any]:
     """What a program needs to make the core's inputs."""
     cells = dimmer.histograms
     facts = {"cell_rows": cells.rows, "cell_columns": cells.columns, "level": cells.level, "share": cells.share}
     if dimmer.limits.has_floor:
         facts |= {"patch_rows": dimmer.limits.peaks.rows, "patch_columns": dimmer.limits.peaks.columns}
+    if (area := dimmer.panel.active_area) is not None:
+        facts["visible_runs"] = np.array(_visible_runs(area.numpy()))
     return {key: value.tolist() for key, value in facts.items()} | {"scale": cells.scale}
 
 
-def _measure(dimmer: Dimmer, graphs: dict[str, bytes], frames: Iterable[np.ndarray]) -> dict[str, dict[str, Any]]:
+def _measure(
+    dimmer: Dimmer, graphs: dict[str, bytes], frames: Iterable[np.ndarray], batch: int | None
+) -> dict[str, dict[str, Any]]:
     evaluator, sessions = Evaluator(dimmer.panel), {name: open_session(graph) for name, graph in graphs.items()}
     makers: dict[str, Callable[..., Any]] = {"image": torch.clone}
     if isinstance(dimmer, Learned):
-        makers |= {"histograms": dimmer.condense, "peaks": lambda image: dimmer.limits.peaks(image)}
+        makers |= {
+            "histograms": lambda image: dimmer.condense(dimmer.panel.visible(image)),
+            "peaks": dimmer.limits.peaks_of,
+        }
     rows: dict[str, list[dict[str, float]]] = {name: [] for name in graphs}
     for frame in frames:
         image = to_tensor(frame)[None]
         expected, target = dimmer.duties(image), evaluator.target(image)
         for name, session in sessions.items():
-            feed = {each.name: makers[each.name](image).numpy() for each in session.get_inputs()}
-            leds = torch.from_numpy(session.run(None, feed)[0])
+            feed = {each.name: makers[each.name](image).numpy().repeat(batch or 1, 0) for each in session.get_inputs()}
+            leds = torch.from_numpy(session.run(None, feed)[0][-1:])
             rows[name].append(
                 evaluator.basic(target, evaluator.show(target, leds))
                 | {"difference": float((leds - expected).abs().max())}
@@ -113,7 +146,7 @@ def _measure(dimmer: Dimmer, graphs: dict[str, bytes], frames: Iterable[np.ndarr
         name: {
             "sha256": hashlib.sha256(graphs[name]).hexdigest(),
             "inputs": {each.name: each.shape for each in session.get_inputs()},
-            "outputs": {"leds": ["batch", dimmer.panel.led_count]},
+            "outputs": {"leds": [batch or "batch", dimmer.panel.led_count]},
             "max_duty_difference": float(np.max([row.pop("difference") for row in rows[name]])),
             **summarise(rows[name]),
         }

@@ -1,4 +1,4 @@
-"""`export_model`: ONNX, the hardware folder and the PQ tables, under one manifest."""
+"""`export_model`: ONNX, C, the hardware folder and the PQ tables, under one manifest."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -14,16 +14,19 @@ from ldnet.base.errors import InputError
 from ldnet.base.files import PathLike, write_json
 from ldnet.base.output_folders import output_folder
 from ldnet.base.progress import note
-from ldnet.base.schema import Section
+from ldnet.base.schema import Count, Section
 from ldnet.content.inputs import find_items, still_frames
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.catalogue import option_names
 from ldnet.dimmers.graphs import has_graph
+from ldnet.dimmers.lite.dimmer import Lite
 from ldnet.dimmers.registry import AnyMethod
 from ldnet.dimmers.selection import select_methods
 from ldnet.dimmers.ssc.dimmer import Ssc
 from ldnet.display.panel import Panel
 from ldnet.export import onnx_files
+from ldnet.export.lite import files as lite_files
+from ldnet.export.lite.host import why_no_c
 from ldnet.hardware.folder import PRODUCTS as HARDWARE_PRODUCTS
 from ldnet.hardware.folder import check_hardware, export_hardware
 from ldnet.hardware.pq_tables import PRODUCTS as PQ_PRODUCTS
@@ -32,7 +35,7 @@ from ldnet.io.images import as_codes
 from ldnet.panels.build import as_panel, panel_settings
 
 MANIFEST, MANIFEST_VERSION = "manifest.json", 1
-PRODUCTS = MANIFEST, *onnx_files.PRODUCTS, *HARDWARE_PRODUCTS, *PQ_PRODUCTS
+PRODUCTS = MANIFEST, *onnx_files.PRODUCTS, *lite_files.PRODUCTS, *HARDWARE_PRODUCTS, *PQ_PRODUCTS
 
 _VECTOR_FRAMES = 3
 
@@ -48,6 +51,9 @@ class ExportSettings(Section):
     hardware: dict[str, Any]
     pq_tables: bool
     pq: dict[str, Any]
+    batch: Count | None = None
+    compilers: bool = False
+    c_code: OnOffAuto = "auto"
 
 
 def export_model(
@@ -59,6 +65,8 @@ def export_model(
     **settings: Any,
 ) -> dict[str, Any]:
     """Write a deployment folder: a network's ONNX graphs with the guard inside, and the hardware's tables and Verilog.
+
+    For `ldnet_lite` the graph is `npu.onnx`, the network alone, and the rest comes as C.
 
     Args:
         method: A dimmer or, with `panel`, anything that `load_dimmer` takes.
@@ -114,22 +122,33 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
         return bool(switch)
 
     def check_onnx() -> None:
-        if not has_graph(dimmer):
+        if not is_network:
             raise InputError(f"only networks export to ONNX, not '{dimmer.name}'.")
         onnx_files.check_exportable(dimmer)
 
+    def check_c() -> None:
+        if reason := why_no_c(dimmer):
+            raise InputError(f"C code: {reason}")
+
+    is_network = has_graph(dimmer) or isinstance(dimmer, Lite)
     check_pq_tables(settings.pq)
+    if settings.compilers:
+        lite_files.check_compilers(dimmer)
     insists = bool(settings.hardware) or settings.simulate or settings.synthesize
-    onnx = possible((settings.onnx == "auto" and has_graph(dimmer)) or settings.onnx is True, check_onnx)
+    asks_for_graph = settings.onnx is True or settings.compilers or settings.batch is not None
+    onnx = possible((settings.onnx == "auto" and is_network) or asks_for_graph, check_onnx)
+    c_code = possible(settings.c_code if isinstance(dimmer, Lite) else settings.c_code is True, check_c)
     if (
-        not (has_graph(dimmer) or isinstance(dimmer, Ssc))
+        not (is_network or isinstance(dimmer, Ssc))
         and settings.tables == "auto"
         and not insists
         and not settings.pq_tables
     ):
-        raise InputError(f"there is no export of '{dimmer.name}'. Use ldnet, cnn or ssc, or else tables=true.")
+        raise InputError(
+            f"there is no export of '{dimmer.name}'. Use ldnet, ldnet_lite, cnn or ssc, or else tables=true."
+        )
     tables = possible(insists or settings.tables, lambda: check_hardware(dimmer.panel, dimmer, settings.hardware))
-    if not (onnx or tables or settings.pq_tables):
+    if not (onnx or c_code or tables or settings.pq_tables):
         raise InputError(left_out[0] if left_out else "these settings leave nothing to export.")
     return onnx, tables, left_out
 
@@ -157,11 +176,17 @@ def export(
         "skipped": skipped,
     }
     for reason in left_out:
-        note(f"No tables or Verilog: {reason}")
+        note(f"Left out: {reason}")
     if settings.pq_tables or settings.pq:
         manifest["pq_tables"] = export_pq_tables(out, settings.pq)
-    if onnx:
-        manifest["onnx"] = onnx_files.export_onnx(dimmer, out, frames(), int8=settings.int8)
+    if onnx and isinstance(dimmer, Lite):
+        manifest["onnx"] = lite_files.export_npu(
+            dimmer, out, frames(), settings.batch or 1, compile_it=settings.compilers
+        )
+    elif onnx:
+        manifest["onnx"] = onnx_files.export_onnx(dimmer, out, frames(), int8=settings.int8, batch=settings.batch)
+    if isinstance(dimmer, Lite) and settings.c_code and not why_no_c(dimmer):
+        manifest["c"] = lite_files.export_c(dimmer, out)
     if tables:
         vectors = [as_codes(frame) for frame in islice(frames(), _VECTOR_FRAMES)]
         checks = {"simulate": settings.simulate, "synthesize": settings.synthesize}

@@ -8,6 +8,7 @@ import onnx
 import onnxruntime
 import pytest
 import torch
+from onnx.reference import ReferenceEvaluator
 from PIL import Image
 from support import floors, frame_of, hard_images, screen, small
 
@@ -71,6 +72,45 @@ def test_the_example_runs_the_whole_graph_and_the_core(exported, tmp_path):
             [sys.executable, out / "example.py", out / name, tmp_path / "screen.png"], text=True
         )
         np.testing.assert_allclose(np.array(printed.split(","), float), dimmer(IMAGES[-1:])[0], atol=1e-4)
+
+
+def test_the_example_gives_the_int8_result_that_the_manifest_states(exported, tmp_path):
+    _, out = exported
+    Image.fromarray(frame_of(screen(PANEL))).save(tmp_path / "screen.png")
+    printed = subprocess.check_output(
+        [sys.executable, out / "example.py", out / "model_int8.onnx", tmp_path / "screen.png"], text=True
+    )
+    stated = json.loads((out / "manifest.json").read_text())["onnx"]["files"]["model_int8.onnx"]["power_saving"]
+    assert 1 - np.array(printed.split(","), float).mean() == pytest.approx(stated, abs=1e-5)
+
+
+def test_a_fixed_batch_is_static_throughout_and_gives_the_same_duties(exported):
+    _, out = exported
+    graph = onnx_files._with_batch((out / "model.onnx").read_bytes(), len(IMAGES))
+    assert "Shape" not in {node.op_type for node in onnx.load_from_string(graph).graph.node}
+    assert onnxruntime.InferenceSession(graph).get_outputs()[0].shape == [len(IMAGES), 15]
+    torch.testing.assert_close(duties(graph), duties(out / "model.onnx"), atol=1e-4, rtol=0)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_the_graph_stays_finite_in_float16(exported):
+    """onnxruntime computes most float16 operators in float32 on a CPU, so ONNX's own evaluator runs it."""
+    _, out = exported
+    model = onnx.load(out / ("core.onnx" if (out / "core.onnx").exists() else "model.onnx"))
+    feed = {"image": IMAGES}
+    if (out / "core.onnx").exists():
+        feed = {"histograms": exported[0].condense(IMAGES), "peaks": exported[0].limits.peaks(IMAGES)}
+    graph = model.graph
+    for tensor in [*graph.initializer, *(each.t for node in graph.node for each in node.attribute)]:
+        if tensor.data_type == onnx.TensorProto.FLOAT:
+            tensor.CopyFrom(
+                onnx.numpy_helper.from_array(onnx.numpy_helper.to_array(tensor).astype(np.float16), tensor.name)
+            )
+    for cast in (each for node in graph.node for each in node.attribute if each.name == "to"):
+        cast.i = onnx.TensorProto.FLOAT16 if cast.i == onnx.TensorProto.FLOAT else cast.i
+    (leds,) = ReferenceEvaluator(model).run(["leds"], {name: each.half().numpy() for name, each in feed.items()})
+    assert leds.dtype == np.float16 and np.isfinite(leds).all()
+    assert np.abs(leds - duties(out / "model.onnx").numpy()).mean() < 0.05
 
 
 def test_a_graph_that_differs_from_pytorch_is_not_written(tmp_path, monkeypatch):

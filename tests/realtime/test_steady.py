@@ -32,7 +32,7 @@ def stars(ground, code):
     return frame
 
 
-@pytest.fixture(scope="module", params=["ldnet", "ssc"])
+@pytest.fixture(scope="module", params=["ldnet", "ldnet_lite", "ssc"])
 def backlights(request, cluster):
     dimmer = ldnet.load_dimmer(request.param, cluster, floor=0.8, temporal=True, instant_rise=True)
     pipeline = ldnet.Pipeline(cluster, dimmer, compiled=False)

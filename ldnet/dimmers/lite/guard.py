@@ -22,6 +22,7 @@ DUTY_BITS = 16
 _CLIPS, _DARK = STEADY_FLOOR - 0.005, 0.01  # shares of a pixel's light, and of all-on
 _SWEEPS = (208, 224, 2), (240, 246, 1), (251, 254, 1), (256, 256, 2)  # the budget is for each LED
 _TOLERANCE_SWEEPS = (244, 248, 1), (252, 254, 1), (256, 256, 2)
+_LEAST_BUDGET = 128
 
 
 class Sweep(NamedTuple):
@@ -63,12 +64,12 @@ class IntegerGuard:
 
         self.shape = len(self.axes[0].points), len(self.axes[1].points)
         area = panel.active_area
-        visible = np.ones(self.shape, bool) if area is None else at_points(area.cpu().numpy(), self.axes)
+        visible = self.visible = np.ones(self.shape, bool) if area is None else at_points(area.cpu().numpy(), self.axes)
         spreads = [panel.spread, *panel.tolerance_spreads]
         self.stores = [fit_store(panel, spread, self.axes, visible) for spread in spreads]
         self.margin = math.ceil(max(store.error for store in self.stores) * 2**DUTY_BITS) + 1
         self.schedule = [
-            Sweep(index, trigger, aim, budget * max(panel.led_count, visible.size // 32))
+            Sweep(index, trigger, aim, budget * max(panel.led_count, visible.size // 32, _LEAST_BUDGET))
             for index in range(len(spreads))
             for trigger, aim, budget in (_TOLERANCE_SWEEPS if index else _SWEEPS)
         ]

@@ -1,0 +1,34 @@
+import json
+
+import numpy as np
+import torch
+from support import floors, screen, small, small_matrix
+
+import ldnet
+from ldnet.dimmers.lite.guard import IntegerGuard
+from ldnet.training.lite.scoring import _undo_raises
+
+
+def test_training_from_fresh_weights_improves_and_keeps_the_floor(tmp_path):
+    panel, data = small(), {"views": 32, "validation_views": 16}
+    settings = {
+        "steps": 40,
+        "epoch_steps": 4,
+        "batch_size": 8,
+        "random_panels": 1,
+        "optimiser": {"learning_rate": 5e-3},
+    }
+    dimmer = ldnet.train(
+        panel=panel, model="ldnet_lite", init=None, data=data, out=tmp_path, progress=False, **settings
+    )
+    first = np.genfromtxt(tmp_path / "log.csv", delimiter=",", names=True)["validation_db"][0]
+    assert json.loads((tmp_path / "training.json").read_text())["best"]["validation_db"] > first + 0.02
+    assert dimmer.name == "ldnet_lite" and floors(panel, screen(panel), dimmer(screen(panel))) >= 0.8
+
+
+def test_a_raised_led_passes_its_slope_to_those_that_could_have_lit_the_point():
+    guard = IntegerGuard(small())
+    slopes = np.ones(15, np.float32)
+    _undo_raises(guard.stores[0], guard.leds, np.array([[6 * 21 + 10, 7]], np.int32), slopes)  # the panel's centre
+    influences = small_matrix()[29:31, 49:51].mean((0, 1))
+    torch.testing.assert_close(slopes, (1 - influences / influences[7]).astype("f"), atol=0.02, rtol=0)
