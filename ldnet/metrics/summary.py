@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+_INVISIBLE_DB = 60  # about the error of rounding to 8 bits
 _WORST_SEEN = "hue_shift", "still_change", "moving_variation", "afterglow_frames"
 _WORST = {"luminance_floor": min, "gap_db": max, **dict.fromkeys(_WORST_SEEN, max)}
 
@@ -22,6 +23,8 @@ class RunningScores:
 
     def add(self, scores: Mapping[str, Any]) -> None:
         self.count += 1
+        if "psnr" in scores:
+            scores = {"capped_psnr": min(scores["psnr"], _INVISIBLE_DB), **scores}
         for key, value in scores.items():
             if isinstance(value, int | float) and not math.isnan(value):
                 total, count = self._totals.get(key, (value if key in _WORST else 0.0, 0))

@@ -6,6 +6,7 @@ from typing import Any
 
 COLUMNS = {
     "psnr": ("Mean PSNR, dB", "{:.2f}"),
+    "capped_psnr": ("Mean PSNR up to 60, dB", "{:.2f}"),
     "pooled_psnr": ("Pooled PSNR, dB", "{:.2f}"),
     "ssim": ("SSIM", "{:.4f}"),
     "pu21_psnr": ("PU21-PSNR, dB", "{:.2f}"),

@@ -3,6 +3,7 @@
 MEANINGS = {
     "psnr": "How near the shown image is to the input; higher is better. Over many images it is the mean of their "
     "PSNRs, which a few nearly perfect ones can lift by more than the eye would see.",
+    "capped_psnr": "The mean PSNR with each frame counted as 60 dB at most, since no viewer sees a smaller error.",
     "pooled_psnr": "The PSNR of the mean squared error over all images, so those with visible errors count most. "
     "Higher is better, and 3 dB is half the squared error.",
     "ssim": "Structural similarity, where 1 is the input. It weighs errors near black heavily.",
