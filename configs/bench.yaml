@@ -3,7 +3,7 @@ methods: null   # [a,b] of names or checkpoint files; null takes all that can ru
 sweep: true   # also run each method at other values of its knob, for the curves
 as_clips: false   # read each folder as the numbered frames of one clip
 integer: false   # also run ssc and the networks in the integer model of the hardware
-hardware: {}   # its word lengths, as for export
+hardware: {}   # its settings, as for export; hardware.buffered=true gives each frame of a clip its own duties
 fit: stretch   # or contain, cover
 encoding: auto   # or sdr, pq, hlg, linear: overrides what a file says of itself
 truncate: false   # cut the shown image to 8 bits, as Jo et al. seem to

@@ -130,7 +130,7 @@ def _score_movie(
 ) -> dict[str, Any]:
     stream = item.open(evaluator.panel)
     playbacks = {
-        each.label: Playback(each.dimmer, evaluator, settings, moving=True) for each in methods if not each.hardware
+        each.label: Playback(each.dimmer, evaluator, settings, moving=True, chip=each.hardware) for each in methods
     }
     for frame in track(stream.frames, item.name, stream.count, show=settings.progress):
         codes = clip_frame(frame)

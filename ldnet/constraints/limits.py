@@ -70,7 +70,9 @@ class Limits(BufferModule):
         self.has_floor = options.floor > 0 or options.mask is not None
         self.pixel_floor = torch.tensor(options.floor)
         if options.mask is not None:
-            self.pixel_floor = options.floor + _mask(options.mask, panel) * max(options.mask_floor - options.floor, 0)
+            self.pixel_floor = options.floor + read_mask(options.mask, panel) * max(
+                options.mask_floor - options.floor, 0
+            )
         if self.has_floor:
             self.peaks: PeakCondenser = like.peaks if like and like.has_floor else patch_condenser(panel)
             self.guard: Guard = like.guard if like and like.has_floor else Guard(panel)
@@ -123,7 +125,7 @@ class Limits(BufferModule):
         return f"{cause} and the cap max_power={self.max_power:g} conflict on this frame; {cause} is kept."
 
 
-def _mask(mask: Any, panel: Panel) -> Tensor:
+def read_mask(mask: Any, panel: Panel) -> Tensor:
     if isinstance(mask, str | os.PathLike):
         stored = read_image(mask).amax(0)
         if stored.shape == (panel.height, panel.width):

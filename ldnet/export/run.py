@@ -31,11 +31,13 @@ from ldnet.hardware.folder import PRODUCTS as HARDWARE_PRODUCTS
 from ldnet.hardware.folder import check_hardware, export_hardware
 from ldnet.hardware.pq_tables import PRODUCTS as PQ_PRODUCTS
 from ldnet.hardware.pq_tables import check_pq_tables, export_pq_tables
+from ldnet.hardware.wiring import LISTING as WIRING_LISTING
+from ldnet.hardware.wiring import export_wiring
 from ldnet.io.images import as_codes
 from ldnet.panels.build import as_panel, panel_settings
 
 MANIFEST, MANIFEST_VERSION = "manifest.json", 1
-PRODUCTS = MANIFEST, *onnx_files.PRODUCTS, *lite_files.PRODUCTS, *HARDWARE_PRODUCTS, *PQ_PRODUCTS
+PRODUCTS = MANIFEST, *onnx_files.PRODUCTS, *lite_files.PRODUCTS, *HARDWARE_PRODUCTS, *PQ_PRODUCTS, WIRING_LISTING
 
 _VECTOR_FRAMES = 3
 
@@ -51,6 +53,7 @@ class ExportSettings(Section):
     hardware: dict[str, Any]
     pq_tables: bool
     pq: dict[str, Any]
+    route: bool = False
     batch: Count | None = None
     compilers: bool = False
     c_code: OnOffAuto = "auto"
@@ -134,7 +137,7 @@ def plan(dimmer: Dimmer, settings: ExportSettings) -> tuple[bool, bool, list[str
     check_pq_tables(settings.pq)
     if settings.compilers:
         lite_files.check_compilers(dimmer)
-    insists = bool(settings.hardware) or settings.simulate or settings.synthesize
+    insists = bool(settings.hardware) or settings.simulate or settings.synthesize or settings.route
     asks_for_graph = settings.onnx is True or settings.compilers or settings.batch is not None
     onnx = possible((settings.onnx == "auto" and is_network) or asks_for_graph, check_onnx)
     c_code = possible(settings.c_code if isinstance(dimmer, Lite) else settings.c_code is True, check_c)
@@ -189,7 +192,9 @@ def export(
         manifest["c"] = lite_files.export_c(dimmer, out)
     if tables:
         vectors = [as_codes(frame) for frame in islice(frames(), _VECTOR_FRAMES)]
-        checks = {"simulate": settings.simulate, "synthesize": settings.synthesize}
+        checks = {"simulate": settings.simulate, "synthesize": settings.synthesize, "route": settings.route}
         manifest["hardware"] = export_hardware(dimmer.panel, dimmer, out, settings.hardware, vectors, **checks)
+    if tables or dimmer.panel.spec.wiring:
+        manifest["wiring"] = export_wiring(dimmer.panel, out)
     write_json(out / MANIFEST, manifest)
     return manifest

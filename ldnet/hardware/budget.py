@@ -1,35 +1,44 @@
 """Memory bits and clocks a frame, to set beside Table 7.1 of Schmidt (2022)."""
 
-import math
 from typing import Any
 
 from ldnet.hardware.design import Design
+from ldnet.hardware.network_tables import WEIGHTS
 from ldnet.hardware.timing import LATENCY
+
+_QUEUE = 32
 
 
 def memory_bits(design: Design) -> dict[str, int]:
-    """Every ROM and RAM of the Verilog, with both halves of those that are double-buffered."""
-    panel = design.panel
+    """Every ROM and RAM of `ldnet_axi`, with both halves of those that are double-buffered."""
+    leds, (cell_rows, cell_columns), (rows, columns) = design.panel.led_count, design.panel.cells, design.samples
     rams = {
-        "condenser_ram": 2 * math.prod(panel.cells) * 8 if design.ssc else 0,
-        "sample_ram": 2 * math.prod(design.samples) * design.sample_width,
-        "duty_ram": panel.led_count * design.options.duty_bits,
-        "port_ram": panel.led_count * design.pwm.bits,
-        "pwm_ram": 2 * panel.led_count * design.pwm.bits,
+        "condenser_ram": (2 * cell_rows + 1) * cell_columns * 8 if design.ssc else 0,
+        "sample_ram": 2 * (rows + rows % 2) * columns * design.sample_width,
+        "duty_ram": 2 * leds * design.options.duty_bits,
+        "port_ram": leds * design.pwm.bits,
+        "pwm_ram": 2 * leds * design.pwm.bits,
+        "queue_ram": _QUEUE * (design.sample_width + 3 * design.output_bits + 2),
     }
+    for part in design.guard, design.network:
+        rams |= part.rams if part else {}
     return {table.name: table.depth * table.width for table in design.tables} | rams
 
 
 def budget(design: Design) -> dict[str, Any]:
     """The clocks are the most that any frame can take."""
-    options, bits, cycles = design.options, memory_bits(design), design.cycles()
+    clocks, bits, cycles = design.clocks, memory_bits(design), design.cycles()
     return {
         "memory_bits": bits,
         "memory_kbit": sum(bits.values()) / 1000,
+        "weight_kbit": sum(bits.get(name, 0) for name in WEIGHTS) / 1000,
         "cycles": cycles,
         "work_cycles": sum(cycles.values()),
-        "work_ms": round(sum(cycles.values()) / options.clock_mhz / 1000, 3),
-        "frame_cycles": options.frame_cycles,
+        "work_ms": round(sum(cycles.values()) / clocks.mhz / 1000, 3),
+        "frame_cycles": clocks.frame,
         "pixel_latency_cycles": LATENCY,
-        "pwm_hz": round(options.clock_mhz * 1e6 / design.panel.led_count / (2**design.pwm.bits - 1), 1),
+        "pwm_hz": round(clocks.pin_hz, 1),
+        "driver_pwm_hz": clocks.driver_hz and round(clocks.driver_hz, 1),
+        "spi_mhz": round(clocks.spi_hz / 1e6, 3),
+        "spi_transfer_ms": round(clocks.transfer / clocks.mhz / 1000, 3),
     }

@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from ldnet.base.progress import note
 from ldnet.content.hmi import hmi_screen
 from ldnet.dimmers.base import Dimmer
 from ldnet.display.panel import Panel
 from ldnet.hardware.budget import budget
 from ldnet.hardware.design import Design
 from ldnet.hardware.memory_files import write_tables
-from ldnet.hardware.model import IntegerPipeline
+from ldnet.hardware.model import STREAMING_DELAY, IntegerPipeline
+from ldnet.hardware.registers import HEADER
+from ldnet.hardware.routing import route_export
 from ldnet.hardware.simulation import simulate_export
 from ldnet.hardware.sources import README, write_sources
 from ldnet.hardware.synthesis import synthesize_export
 from ldnet.hardware.tools import check_tools
 from ldnet.hardware.vectors import write_vectors
 
-PRODUCTS = "tables", "rtl", "testbench", "vectors", README
+PRODUCTS = "tables", "rtl", "testbench", "vectors", README, HEADER
 """What an export puts into its folder."""
 
 
@@ -37,6 +40,7 @@ def export_hardware(
     *,
     simulate: bool,
     synthesize: bool,
+    route: bool = False,
 ) -> dict[str, Any]:
     """Write tables, Verilog and test vectors below `out`, and return the manifest's section, with paths from there.
 
@@ -44,13 +48,21 @@ def export_hardware(
     """
     pipeline = IntegerPipeline(panel, dimmer, options)
     design = pipeline.design
-    check_tools(simulate=simulate, synthesize=synthesize)
+    check_tools(simulate=simulate, synthesize=synthesize, route=route)
     frames = frames if len(frames) else [hmi_screen(seed, panel.height, panel.width) for seed in range(2)]
     stimuli = [(frame, pipeline.port_codes(frame)) for frame in frames]
 
-    section = {
-        "options": design.options.model_dump() | {"output_bits": design.output_bits, "pwm_bits": design.pwm.bits},
-        "duties_from": "ssc" if design.ssc else "port",
+    warnings = design.warnings
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+    resolved = {"clock_mhz": design.clocks.mhz, "output_bits": design.output_bits, "pwm_bits": design.pwm.bits}
+    section: dict[str, Any] = {
+        "options": design.options.model_dump() | resolved,
+        "duties_from": "ssc" if design.ssc else "ldnet_lite" if design.network else "port",
+        "warnings": warnings,
+        "delay_frames": 0 if design.options.buffered else STREAMING_DELAY,
+        "fail_bright_light": design.limits.bright_light,
         "pwm_code_of_duty_1": design.pwm.steps,
         "lsf": {"models": design.store.model_count, "taps": list(design.store.taps), "error": design.store.error},
         "budget": budget(design),
@@ -62,4 +74,12 @@ def export_hardware(
         section["simulation"] = simulate_export(out)
     if synthesize:
         section["synthesis"] = synthesize_export(out)
+    if route:
+        note("Placing and routing, which takes minutes.")
+        section["routing"] = routed = route_export(out, design.options.device, design.clocks.mhz)
+        if not routed["meets_clock"]:
+            warnings.append(
+                f"the design reaches {routed['reached_mhz']} MHz, not its clock of {design.clocks.mhz:g} MHz."
+            )
+            note(f"Warning: {warnings[-1]}")
     return section

@@ -6,7 +6,8 @@ names an LED row near a point and the row of the store for their offset, and lik
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -16,14 +17,15 @@ from ldnet.display.layout import Layout
 from ldnet.display.panel import Panel
 from ldnet.hardware.settings import HardwareOptions
 from ldnet.hardware.support import unsupported
-from ldnet.hardware.table import Field, Table, fixed
+from ldnet.hardware.table import Field, Table, address_bits, fixed
 
 MAX_ENTRIES = 2**21
 MAX_TAPS = 2**25
 
 _KINDS = (3, 4, 5, None)  # of LED along an axis, tried in turn; None gives every LED its own model
 _REACHES = (3, 4, 5, 6, 8, 12, 16, 32)
-_DENSE_PITCHES = 2
+DENSE, THIN = (2.0,), (1.25, 2.0)
+"""The pitches from an LED at which its model begins to thin out, tried in turn."""
 
 
 class Axis:
@@ -39,14 +41,14 @@ class Axis:
         self.leds = (nearest - reach).clip(0, self.count - taps)[:, None] + np.arange(taps)
         self.offsets = self.positions[:, None] - lines[self.leds]
 
-    def entries(self, kinds: int | None, steps: int) -> np.ndarray:
+    def entries(self, kinds: int | None, steps: int, pitches: float) -> np.ndarray:
         """Each tap's row, or column, in the store."""
         kind, offsets = self.leds, self.offsets
         if kinds:
             from_end = self.count - 1 - self.leds
             kind = np.minimum(np.minimum(self.leds, from_end), kinds - 1)
             offsets = np.where(kind == kinds - 1, np.abs(offsets), np.where(from_end < self.leds, -offsets, offsets))
-        dense, distance = _DENSE_PITCHES * self.pitch, np.abs(offsets)
+        dense, distance = pitches * self.pitch, np.abs(offsets)
         thinned = np.minimum(distance, 2 * dense - dense**2 / np.maximum(distance, dense))  # density falls as 1 / d²
         knots = np.sign(offsets) * np.floor(thinned / min(self.pitch / steps, self.spacing) + 0.5 + 1e-6)
         keys = np.column_stack([kind.ravel(), knots.ravel()]).astype(np.int64)
@@ -77,6 +79,19 @@ class LsfStore:
         taps = (table[field] for table in (self.row_taps, self.column_taps) for field in ("led", "entry"))
         return self.models["influence"], *taps
 
+    def tables(self, grid: tuple[int, int]) -> list[Table]:
+        """As the decoder reads them: two row taps to a word, which hold the start of their rows."""
+        led_bits, entry_bits = address_bits(grid[0] * grid[1]), address_bits(self.models.depth)
+        padding = (0, 0), (0, self.taps[0] % 2)
+        leds = np.pad(self.row_taps["led"] * grid[1], padding)
+        entries = np.pad(self.row_taps["entry"] * self.models["influence"].shape[1], padding)
+        rows = [
+            Field(f"{half}_{name}", values[:, lane::2], bits=bits)
+            for lane, half in enumerate(("upper", "lower"))
+            for name, values, bits in (("led", leds, led_bits), ("entry", entries, entry_bits))
+        ]
+        return [self.models, replace(self.row_taps, fields=tuple(rows)), self.column_taps]
+
     def influences(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """(..., taps down, taps across) words at the points in `rows` and `columns` of the tap tables."""
         down, across = self.row_taps["entry"][rows], self.column_taps["entry"][columns]
@@ -89,10 +104,15 @@ def sample_points(panel: Panel) -> Points:
     return down, across
 
 
-def fit_store(panel: Panel, gain: float, options: HardwareOptions) -> LsfStore:
-    """The fewest models within the tolerance. An entry is the mean of the influences that it stands for."""
+def fit_store(
+    panel: Panel, gain: float, options: HardwareOptions, *, cells: bool = True, dense: tuple[float, ...] = DENSE
+) -> LsfStore:
+    """The fewest models within the tolerance. An entry is the mean of the influences that it stands for.
+
+    Only SSC needs taps for the `cells`.
+    """
     for reach in [options.reach] if options.reach else _REACHES:
-        down, across = _axes(panel, reach)
+        down, across = _axes(panel, reach, cells=cells)
         true = _influences(panel, down, across)
         at_samples = np.s_[: down.samples, :, : across.samples]
         beyond = np.abs(1 - true[at_samples].sum((1, 3)))
@@ -105,8 +125,8 @@ def fit_store(panel: Panel, gain: float, options: HardwareOptions) -> LsfStore:
         )
 
     error = np.inf
-    for kinds in _KINDS:
-        rows, columns = down.entries(kinds, options.lsf_steps), across.entries(kinds, options.lsf_steps)
+    for kinds, pitches in product(_KINDS, dense):
+        rows, columns = (axis.entries(kinds, options.lsf_steps, pitches) for axis in (down, across))
         shape = rows.max() + 1, columns.max() + 1
         if shape[0] * shape[1] > MAX_ENTRIES:
             break
@@ -128,14 +148,14 @@ def fit_store(panel: Panel, gain: float, options: HardwareOptions) -> LsfStore:
     )
 
 
-def _axes(panel: Panel, reach: int) -> tuple[Axis, Axis]:
+def _axes(panel: Panel, reach: int, *, cells: bool) -> tuple[Axis, Axis]:
     assert panel.grid
     size, leds = (panel.height, panel.width), panel.spec.leds
     layout = panel.layout if leds.file else Layout.on_grid(*size, panel.grid, leds.edge)
     positions = layout.positions.reshape(*panel.grid, 2)
     lines = positions[..., 0].mean(1), positions[..., 1].mean(0)
-    samples, cells = sample_points(panel), cell_centres(panel)
-    down, across = (Axis(samples[axis], cells[axis], lines[axis], size[axis], reach) for axis in (0, 1))
+    samples, centres = sample_points(panel), cell_centres(panel) if cells else (np.zeros(0),) * 2
+    down, across = (Axis(samples[axis], centres[axis], lines[axis], size[axis], reach) for axis in (0, 1))
     return down, across
 
 
@@ -153,5 +173,5 @@ def _influences(panel: Panel, down: Axis, across: Axis) -> np.ndarray:
 
 
 def _taps(name: str, axis: Axis, entries: np.ndarray) -> Table:
-    purpose = f"For each sample {name}, then each cell {name}, the LED {name}s near it and their {name}s in lsf_models"
+    purpose = f"For each {name} of samples, then of SSC's cells: the LED {name}s near it, and theirs in lsf_models"
     return Table(f"{name}_taps", purpose, (Field("led", axis.leds), Field("entry", entries)))

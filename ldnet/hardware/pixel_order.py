@@ -10,7 +10,7 @@ from ldnet.hardware.lsf_store import LsfStore, sample_points
 from ldnet.hardware.pwm import Pwm
 from ldnet.hardware.settings import HardwareOptions
 from ldnet.hardware.support import unsupported
-from ldnet.hardware.table import Field, Table, fixed
+from ldnet.hardware.table import Field, Table, address_bits, fixed
 
 
 class SscTables(NamedTuple):
@@ -34,6 +34,8 @@ def ssc_tables(ssc: Ssc, store: LsfStore, pwm: Pwm, options: HardwareOptions) ->
     counted, tap_channels = influences * (influences >= weakest[:, None]), panel.driver.channels[leds]
     gains = np.stack([(counted * (tap_channels.reshape(len(rows), -1) == c[:, None])).sum(1) for c in channels.T], 1)
     allowed = ssc.may_rise & (gains > 0)
+    for place in range(1, allowed.shape[1]):  # a cluster is tried once
+        allowed[:, place] &= ~(allowed & (channels == channels[:, place, None]))[:, :place].any(1)
     if not allowed.any():
         raise unsupported(f"every influence that SSC could use rounds to zero with influence_bits={fraction}.")
 
@@ -43,7 +45,10 @@ def ssc_tables(ssc: Ssc, store: LsfStore, pwm: Pwm, options: HardwareOptions) ->
         Field("weakest", weakest, fraction),
         Field("count", allowed.sum(1)),
     )
-    raisable = Field("channel", channels[allowed]), Field("gain", gains[allowed], fraction)
+    raisable = (
+        Field("channel", channels[allowed], bits=address_bits(panel.led_count)),
+        Field("gain", gains[allowed], fraction),
+    )
     light = panel.transfer.most_light(torch.arange(256, device=panel.leakage.device) / 255).cpu().numpy()
     target = Field("duty", fixed(light / pwm.gain, options.duty_bits), options.duty_bits)
     product = fraction + options.duty_bits

@@ -6,7 +6,6 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ldnet.display.condenser import cell_edges
 from ldnet.display.grids import brackets
 from ldnet.display.panel import Panel
 from ldnet.hardware.lsf_store import sample_points
@@ -17,22 +16,19 @@ COLOURS = ("red", "green", "blue")
 DEGAMMA_GUARD_BITS = 4
 
 
-def raster_tables(panel: Panel, options: HardwareOptions) -> list[Table]:
+def raster_tables(panel: Panel, options: HardwareOptions, point_bits: int) -> list[Table]:
     """Samples sit in banks by the parity of their row and column, so `weight` is that of the odd neighbour."""
     tables = []
-    for name, edges, samples in zip(("row", "column"), cell_edges(panel), sample_points(panel), strict=True):
-        pixels = np.arange(edges[-1])
-        before, _, weight = brackets(samples, pixels + 0.5)
+    for name, length, samples in zip(("row", "column"), (panel.height, panel.width), sample_points(panel), strict=True):
+        before, _, weight = brackets(samples, np.arange(length) + 0.5)
         sample = np.minimum(before, len(samples) - 2)
         weight = weight + before - sample
         odd_weight = fixed(np.where(sample % 2, 1 - weight, weight), options.weight_bits)
         fields = (
-            Field("cell", np.searchsorted(edges, pixels, side="right") - 1),
-            Field("first", np.isin(pixels, edges)),
-            Field("sample", sample),
+            Field("sample", sample, bits=point_bits),
             Field("weight", odd_weight, options.weight_bits, options.weight_bits + 1),
         )
-        tables.append(Table(f"{name}_map", f"Each pixel {name}'s cell, and its place between sample points", fields))
+        tables.append(Table(f"{name}_map", f"Each pixel {name}'s place between sample points", fields))
     return tables
 
 

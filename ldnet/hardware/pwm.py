@@ -1,13 +1,11 @@
 """Duties as the hardware counts them, and the driver's facts as tables."""
 
-import math
-
 import numpy as np
 
 from ldnet.display.panel import Panel
 from ldnet.hardware.settings import HardwareOptions
 from ldnet.hardware.support import agreed_bits, unsupported
-from ldnet.hardware.table import Field, Table
+from ldnet.hardware.table import Field, Table, address_bits
 
 SHARE_BITS = 12
 
@@ -25,9 +23,11 @@ class Pwm:
         """The code of duty 1."""
         self.gain = driver.boost * 2**self.bits / self.steps
         """The backlight that duty words of 1.0 would give everywhere. The LSF store has it folded in."""
-        self.lower = math.ceil(spec.min_duty * self.steps * 2**self.guard_bits - 1e-9)
-        self.upper = math.floor(spec.max_duty * self.steps + 1e-9) << self.guard_bits
-        if self.upper <= self.lower:
+        lower, upper = (limit.cpu().double().numpy() * self.steps for limit in (driver.lower, driver.upper))
+        self.upper = np.floor(upper + 0.01).astype(np.int64) << self.guard_bits
+        """(L,) each LED's greatest duty word, and 0 if it has failed or is absent."""
+        self.lower = np.minimum(np.ceil(lower * 2**self.guard_bits - 0.01).astype(np.int64), self.upper)
+        if (self.upper <= self.lower).all():
             raise unsupported(f"pwm_bits={self.bits} leaves no step between the driver's least and greatest duty.")
 
     def codes(self, duties: np.ndarray) -> np.ndarray:
@@ -36,11 +36,6 @@ class Pwm:
 
     def duties(self, codes: np.ndarray) -> np.ndarray:
         return (codes / self.steps).astype(np.float32)
-
-
-def led_map(panel: Panel) -> Table:
-    fields = Field("works", panel.driver.works.cpu().numpy()), Field("channel", panel.driver.channels)
-    return Table("led_map", "Whether each LED works, and the LED whose duty it takes", fields)
 
 
 def ratio_links(panel: Panel) -> tuple[Table, int]:
@@ -54,12 +49,14 @@ def ratio_links(panel: Panel) -> tuple[Table, int]:
     order = np.lexsort((pulling * np.sign(step), step < 0, np.abs(step)))
     pulled, pulling, shares = driver.channels[pulled[order]], driver.channels[pulling[order]], driver.shares[order]
     fields = (
-        Field("pulled", pulled),
-        Field("pulling", pulling),
-        Field("share", np.ceil(shares * 2**SHARE_BITS), SHARE_BITS),
+        Field("pulled", pulled, bits=address_bits(panel.led_count)),
+        Field("pulling", pulling, bits=address_bits(panel.led_count)),
+        Field("share", np.ceil(shares * 2**SHARE_BITS), SHARE_BITS, SHARE_BITS + 1),
     )
     passes = (
-        _passes(pulled, pulling, shares) if driver.has_clusters or driver.spec.local_ratios or driver.spec.failed else 1
+        _passes(pulled, pulling, shares)
+        if driver.has_clusters or driver.spec.local_ratios or not driver.all_work or driver.spec.partly_failed
+        else 1
     )
     return Table("ratio_links", "The least share of its neighbour's duty that an LED must have", fields), passes
 

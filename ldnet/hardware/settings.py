@@ -1,17 +1,29 @@
 """What `hardware.KEY=VALUE` may set. docs/hardware.md explains each key. This module does not import torch."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ldnet.base.schema import Positive, Section
 
+REACHED_MHZ = 100.0
+"""What `cluster216` with `ldnet_lite` closes timing at on an ECP5."""
+
 
 class HardwareOptions(Section):
     """Word lengths count the bits after the binary point. The bits before it follow from the panel."""
 
-    clock_mhz: Annotated[float, Field(gt=0, le=2000)] = 200.0
+    clock_mhz: Annotated[float, Field(gt=0, le=2000)] | None = None
+    """`REACHED_MHZ`, or what the design needs if that is more."""
     frame_rate: Annotated[float, Field(ge=1, le=1000)] = 60.0
+    buffered: bool = False
+    """Whether each frame comes twice, so that it meets its own duties. `ldnet_axi` starts in this mode."""
+    lost_frames: Annotated[float, Field(ge=1.5, le=60)] = 4.0
+    """The input counts as lost when no frame starts for this long."""
+    spi_mhz: Annotated[float, Field(ge=0.01, le=100)] = 25.0
+    """The most for the SPI clock and the TLC5955's grayscale clock."""
+    device: Literal["25k", "45k", "85k"] = "85k"
+    """The ECP5 that `route=true` places the design on."""
 
     output_bits: Annotated[int, Field(ge=1, le=16)] | None = None
     """The panel's `lc_bits`, or else 10."""
@@ -45,7 +57,3 @@ class HardwareOptions(Section):
         if self.degamma_address_bits >= self.light_bits:
             raise ValueError("'degamma_address_bits' must be less than 'light_bits'.")
         return self
-
-    @property
-    def frame_cycles(self) -> int:
-        return int(self.clock_mhz * 1e6 / self.frame_rate)

@@ -8,37 +8,48 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ldnet.hardware.sources import FILE_LIST, TESTBENCH
+from ldnet.hardware.sources import FILE_LIST, TESTBENCHES, TOPS
 from ldnet.hardware.tools import VERILATOR, ToolError, run, scratch_copy
-from ldnet.hardware.vectors import PIXELS_IN, PIXELS_OUT
 
+SOURCES = ["--default-language", "1364-2005", "-Irtl", "-f", FILE_LIST]
 # Registers and memories start with random bits, as they may on a chip.
 _RANDOM_START = ["+verilator+rand+reset+2", "+verilator+seed+1"]
 
 
 def simulate_export(export: Path) -> dict[str, Any]:
-    """Raises `ToolError` on any mismatch."""
+    """Raises `ToolError` on any mismatch or lint warning."""
     with built(export) as folder:
-        return play(folder)
+        lint(folder)
+        return play(folder) | {"lint_clean": True}
+
+
+def lint(folder: Path) -> None:
+    for top in TOPS:
+        run("Verilator's lint", [*VERILATOR, "--lint-only", "-Wall", *SOURCES, "--top-module", top], folder)
 
 
 @contextmanager
-def built(export: Path) -> Iterator[Path]:
-    """A scratch copy of the export with its testbench compiled and its vectors unpacked."""
+def built(export: Path, optimisation: str = "-O1") -> Iterator[Path]:
+    """A scratch copy of the export with its vectors unpacked, and both testbenches compiled into one program."""
     with scratch_copy(export, "rtl", "testbench", "tables", "vectors") as folder:
-        sources = ["-Irtl", "-f", FILE_LIST, TESTBENCH, "--top-module", "ldnet_testbench"]
-        lint = ["--default-language", "1364-2005", "-Wno-WIDTH", "-Wno-ASCRANGE", "-Wno-UNSIGNED", "-Wno-CMPCONST"]
-        build = ["--binary", "-o", "testbench", "-MAKEFLAGS", "OPT_FAST=-O1 OPT_GLOBAL=-O1 VM_PARALLEL_BUILDS=0"]
-        run("Verilator", [*VERILATOR, *sources, *lint, *build], folder)
-        for name in (PIXELS_IN, PIXELS_OUT):
-            with gzip.open(folder / name) as packed, (folder / name).with_suffix("").open("wb") as plain:
-                shutil.copyfileobj(packed, plain)
+        make = f"OPT_FAST={optimisation} OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0"
+        build = ["--binary", "--prefix", "Vtestbench", "-o", "testbench", "-MAKEFLAGS", make]
+        run("Verilator", [*VERILATOR, *SOURCES, *TESTBENCHES, "-Wno-lint", "-Wno-MULTITOP", *build], folder)
+        unpack(folder)
         yield folder
+
+
+def unpack(folder: Path) -> None:
+    for file in folder.glob("vectors/*.gz"):
+        with gzip.open(file) as packed, file.with_suffix("").open("wb") as plain:
+            shutil.copyfileobj(packed, plain)
 
 
 def play(folder: Path) -> dict[str, Any]:
     output = run("The simulation", [str(folder / "obj_dir/testbench"), *_RANDOM_START], folder)
-    verdict = re.search(r"^PASS: (\d+) frames, longest work (\d+) clocks$", output, re.MULTILINE)
-    if verdict is None:
+    streamed = re.search(r"^PASS: (\d+) frames, longest work (\d+) clocks$", output, re.MULTILINE)
+    buffered = re.search(r"^PASS: (\d+) buffered frames$", output, re.MULTILINE)
+    if streamed is None or buffered is None:
         raise ToolError(f"the Verilog and the integer model disagree:\n{output[-3000:]}")
-    return {"simulator": "Verilator", "bit_exact": True, "frames": int(verdict[1]), "work_cycles": int(verdict[2])}
+    counts = {"frames": int(streamed[1]), "work_cycles": int(streamed[2]), "buffered_frames": int(buffered[1])}
+    return {"simulator": "Verilator", "bit_exact": True, **counts}

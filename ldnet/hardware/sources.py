@@ -1,88 +1,151 @@
-"""The Verilog of an export: the package's modules, and the one header that fits them to a design."""
+"""The Verilog of an export: the package's modules, and the headers that fit them to a design."""
 
 import math
 from pathlib import Path
 
 from ldnet.base.files import write_bytes, write_text
-from ldnet.hardware.design import MEAN_BITS, Design
+from ldnet.dimmers.lite.statistics import COUNTS
+from ldnet.hardware import registers, timing
+from ldnet.hardware.design import Design
+from ldnet.hardware.led_limits import CAP_BITS
 from ldnet.hardware.pixel_tables import DEGAMMA_GUARD_BITS
 from ldnet.hardware.pwm import SHARE_BITS
-from ldnet.hardware.timing import LATENCY
+from ldnet.hardware.table import address_bits
 
-FILE_LIST = "rtl/files.f"
+FILE_LIST, CONFIG = "rtl/files.f", "rtl/ldnet_config.vh"
+TOPS = "ldnet_top", "ldnet_axi"
 README = "README-hardware.md"
-TESTBENCH = "testbench/ldnet_testbench.v"
+TESTBENCHES = "testbench/ldnet_testbench.v", "testbench/ldnet_axi_testbench.v"
 
 _HERE = Path(__file__).parent
+_OPTIONAL = {  # the modules that only a design with this part has
+    "statistics": ("statistics", "blocks"),
+    "ssc": ("cover",),
+    "guard": ("guard", "guard_taps", "guard_light", "guard_need", "peak", "sum"),
+    "filter": ("guard_hold", "guard_nudge", "fall"),
+    "network": ("network", "encode_peaks", "encode_counts", "log", "engine", "neuron"),
+    "ratio": ("ratio",),
+    "cap": ("cap",),
+}
 
 
 def write_sources(design: Design, out: Path) -> list[str]:
-    """Copy the modules that this design uses and the testbench, and return the names of all files written."""
-    used = {"ldnet_condenser": design.ssc, "ldnet_cover": design.ssc, "ldnet_ratio": design.links}
-    modules = [f"rtl/{file.name}" for file in sorted((_HERE / "rtl").glob("*.v")) if used.get(file.stem, True)]
-    copied = [*modules, TESTBENCH, README]
+    """Copy the modules that this design uses and the testbenches, and return the names of all files written."""
+    parts = _parts(design)
+    unused = {f"ldnet_{module}" for part, modules in _OPTIONAL.items() if part not in parts for module in modules}
+    files = [f"rtl/{file.name}" for file in sorted((_HERE / "rtl").iterdir()) if file.stem not in unused]
+    copied = [*files, *TESTBENCHES, README]
     for name in copied:
         write_bytes(out / name, (_HERE / name).read_bytes())
-    write_text(out / FILE_LIST, "\n".join(modules) + "\n")
-    write_text(out / "rtl/ldnet_config.vh", _header(design))
-    return [*copied, FILE_LIST, "rtl/ldnet_config.vh"]
+    panel, depths = design.panel, {table.name: table.depth for table in design.tables}
+    sizes = {"width": panel.width, "height": panel.height, "leds": panel.led_count, "pwm_bits": design.pwm.bits}
+    written = {
+        FILE_LIST: "".join(f"{name}\n" for name in files if name.endswith(".v")),
+        CONFIG: _header(design, parts),
+        registers.HEADER: registers.c_header(depths, sizes),
+    }
+    for name, text in written.items():
+        write_text(out / name, text)
+    return [*copied, *written]
 
 
-def _header(design: Design) -> str:
+def _parts(design: Design) -> list[str]:
+    tables, phases = {table.name for table in design.tables}, dict(design.phases)
+    has = {
+        "statistics": design.on_chip,
+        "ssc": design.ssc,
+        "network": design.network,
+        "guard": design.guard,
+        "filter": "fall" in phases,
+        "ratio": design.links,
+        "cap": "cap" in phases,
+        "mask": "guard_mask" in tables,
+        "out_of_reach": "guard_most" in tables,
+        "active_area": "active_area" in tables,
+        "clusters": "led_channels" in tables,
+        "tlc5955": "tlc5955_control" in tables,
+    }
+    return [part for part, is_there in has.items() if is_there]
+
+
+def _header(design: Design, parts: list[str]) -> str:
     """It holds numbers only, never a name that the user chose."""
     lines = ["// Written by ldnet export. The tables depend on these values, so export again to change them."]
-    lines += [f"`define LDNET_{name}" for name, part in (("SSC", design.ssc), ("RATIO", design.links)) if part]
+    lines += [f"`define LDNET_{part.upper()}" for part in parts]
+    lines += ["", "// Says that a value is meant to be widened with zeros", "`define WIDE(value) ((value) * 1'b1)"]
+    lines += ["", "// Each module reads only some of these.", "/* verilator lint_off UNUSEDPARAM */"]
     lines += ["", "// Where $readmemh finds the tables", 'localparam TABLES = "tables/";']
+    switches = {
+        "port_only": not design.on_chip,
+        "buffered": design.options.buffered,
+        "keep_hue": design.panel.spec.keep_hue,
+    }
+    switches |= {part: part in parts for part in ("filter", "clusters")}
+    lines += ["", "// Switches", *(f"localparam {name.upper()} = 1'b{int(is_on)};" for name, is_on in switches.items())]
     for title, constants in _constants(design).items():
-        lines += [
-            "",
-            f"// {title}",
-            *(f"localparam {name.upper()} = {int(value)};" for name, value in constants.items()),
-        ]
-    return "\n".join(lines) + "\n"
+        lines += ["", f"// {title}"]
+        for name, value in constants.items():
+            bits = _PACKED.get(name)
+            lines.append(f"localparam {name.upper()} = " + (f"{bits}'h{value:X};" if bits else f"{int(value)};"))
+    return "\n".join([*lines, "/* verilator lint_on UNUSEDPARAM */", ""])
+
+
+_PACKED = {"count_thresholds": 8 * COUNTS, "window_depths": 16 * len(registers.LOADABLE)}
 
 
 def _constants(design: Design) -> dict[str, dict[str, int]]:
-    panel, store, pwm = design.panel, design.store, design.pwm
-    assert panel.grid
-    sizes = {"height": panel.height, "width": panel.width, "leds": panel.led_count}
-    for name, grid in (("led", panel.grid), ("cell", panel.cells), ("sample", design.samples), ("tap", store.taps)):
+    panel, store, guard, network = design.panel, design.store, design.guard, design.network
+    sizes = {"height": panel.height, "width": panel.width, "leds": panel.led_count, "counts": COUNTS}
+    for name, grid in (("led", design.grid), ("cell", panel.cells), ("sample", design.samples), ("tap", store.taps)):
         sizes |= {f"{name}_rows": grid[0], f"{name}_columns": grid[1]}
 
     words = {key: value for key, value in design.options if key.endswith("_bits")} | {
         "output_bits": design.output_bits,
-        "pwm_bits": pwm.bits,
+        "tdata_bits": -(-3 * design.output_bits // 8) * 8,
+        "pwm_bits": design.pwm.bits,
         "degamma_guard_bits": DEGAMMA_GUARD_BITS,
-        "mean_bits": MEAN_BITS,
+        "cap_bits": CAP_BITS,
         "ratio_bits": SHARE_BITS,
         "sample_width": design.sample_width,
         "share_width": design.share_width,
-        "led_bits": _address_bits(panel.led_count),
-        "cell_bits": _address_bits(math.prod(panel.cells)),
-        "point_bits": _address_bits(max(design.samples) + max(panel.cells)),
+        "count_bits": network.count_bits if network else 1,
+        "x_bits": address_bits(panel.width),
+        "y_bits": address_bits(panel.height),
+        "led_bits": address_bits(panel.led_count),
+        "cell_bits": address_bits(math.prod(panel.cells)),
+        "patch_bits": address_bits(math.prod(count - 1 for count in guard.shape.points) if guard else 1),
+        "point_bits": design.point_bits,
     }
-    work = {
-        "full": design.full,
-        "lower": pwm.lower,
-        "upper": pwm.upper,
-        "mean_factor": design.mean_factor,
-        "iterations": design.ssc.schedule.depth if design.ssc else 0,
-        "ratio_passes": design.ratio_passes,
-        "keep_hue": panel.spec.keep_hue,
-        "latency": LATENCY,
+    work = {"full": design.full, "bright_light": design.bright_sample, "ratio_passes": design.ratio_passes}
+    for part in guard, network:
+        work |= part.constants if part else {}
+    clocks = {
+        "latency": timing.LATENCY,
+        "slow_tap": timing.SLOW_TAP,
+        "read_clocks": timing.read_cycles(panel.driver.has_clusters),
+        "gather_clocks": timing.gather_cycles(store.taps),
         "work_cycles": sum(design.cycles().values()),
+        "lost_clocks": design.clocks.lost,
     }
-    tables = {
-        "model_columns": store.models["influence"].shape[1],
-        "degamma_depth": design.degamma[0].depth,
-        "degamma_slope": design.degamma[0].fields[1].bits,
+    spi = {
+        "chains": design.wiring.spec.chains,
+        "chip_channels": design.wiring.leds.shape[2],
+        "spi_bits": design.wiring.spec.bits,
+        "spi_half_period": design.clocks.spi_half_period,
+        "spi_clocks": design.clocks.transfer,
     }
+    tables = {"degamma_depth": design.degamma[0].depth, "degamma_slope": design.degamma[0].fields[1].bits}
     for table in design.tables:
         if table not in (*design.gamma, design.reciprocal, *design.degamma):
-            tables |= {f"{table.name}_depth": table.depth, f"{table.name}_bits": table.width}
-            tables |= {f"{table.name}_{field.name}": field.bits for field in table.fields if len(table.fields) > 1}
-    return {"Sizes": sizes, "Word lengths": words, "The work": work, "Tables and the widths of their fields": tables}
-
-
-def _address_bits(count: int) -> int:
-    return max(1, (count - 1).bit_length())
+            shape = {"depth": table.depth, "address": address_bits(table.depth), "bits": table.width}
+            shape |= {field.name: field.bits for field in table.fields if len(table.fields) > 1}
+            tables |= {f"{table.name}_{key}": value for key, value in shape.items()}
+    return {
+        "Sizes": sizes,
+        "Word lengths": words,
+        "The work": work | design.limits.sums,
+        "Clocks": clocks,
+        "LED drivers": spi,
+        "Registers": registers.verilog_constants({table.name: table.depth for table in design.tables}),
+        "Tables and the widths of their fields": tables,
+    }

@@ -4,18 +4,28 @@ from collections.abc import Iterator
 
 from ldnet.base.errors import InputError
 from ldnet.dimmers.base import Dimmer
+from ldnet.dimmers.lite.dimmer import Lite
 from ldnet.dimmers.ssc.dimmer import Ssc, SscOptions
 from ldnet.display.panel import Panel
+
+_LEAST_WIDTH = 8  # a block's sum must be stored before the next line reads it
 
 
 def unsupported(reason: str) -> InputError:
     return InputError(f"hardware: {reason}")
 
 
+def computes_duties(dimmer: Dimmer) -> bool:
+    """Whether the chip runs the method itself. Any other's duties enter through the duty port."""
+    return isinstance(dimmer, Ssc | Lite)
+
+
 def check_support(panel: Panel, dimmer: Dimmer) -> None:
     reasons = list(_of_panel(panel))
     if isinstance(dimmer, Ssc):
         reasons += _of_ssc(dimmer.options, panel)
+    if computes_duties(dimmer) and dimmer.options.temporal and not dimmer.options.instant_rise:
+        reasons.append("the only temporal filter is the steady one. Set instant_rise=true, or temporal=false.")
     if getattr(dimmer.options, "soft_clip", False):
         reasons.append("there is no tone curve that follows the frame. Set the method's soft_clip=false.")
     if reasons:
@@ -32,6 +42,8 @@ def agreed_bits(key: str, asked: int | None, panel_key: str, of_panel: int | Non
 def _of_panel(panel: Panel) -> Iterator[str]:
     if panel.grid is None:
         yield "the LSF store needs LEDs in rows and columns. Give 'leds.rows' and 'leds.columns'."
+    if panel.width < _LEAST_WIDTH:
+        yield f"a line must have at least {_LEAST_WIDTH} pixels."
     if panel.is_hdr:
         yield "pixels enter with 8 bits, too few for a panel with the PQ curve."
     if panel.leakage.ndim and panel.spec.compensation == "leakage_aware":
@@ -43,10 +55,6 @@ def _of_ssc(options: SscOptions, panel: Panel) -> Iterator[str]:
         f"condenser={options.condenser}": options.condenser != "max",
         "corner_strength": options.corner_strength > 0,
         "compensate_failed=false": not options.compensate_failed and bool(panel.spec.driver.failed),
-        "floor": options.floor > 0,
-        "mask": options.mask is not None,
-        "max_power": options.max_power is not None,
-        "temporal": options.temporal,
     }
     if asked := [option for option, is_set in lacking.items() if is_set]:
         yield (

@@ -1,4 +1,4 @@
-"""Resource counts from Yosys, for the Xilinx 7 series that Schmidt (2022) used. Nothing is placed, routed or timed."""
+"""Resource counts of `ldnet_axi` from Yosys, for the Xilinx 7 series that Schmidt (2022) used."""
 
 import json
 import re
@@ -19,9 +19,9 @@ _RESOURCES = {
 
 
 def synthesize_export(export: Path) -> dict[str, Any]:
-    """`memory_bits` is Yosys's own count of the memories as written, a check on the budget."""
+    """`memory_bits` is Yosys's own count of the memories as written: the budget's, but for padding."""
     written, mapped = statistics(
-        export, "proc -norom", "synth_xilinx -family xc7 -top ldnet_top -flatten -noiopad; check -assert"
+        export, "proc -norom", "synth_xilinx -family xc7 -top ldnet_axi -flatten -noiopad; check -assert"
     )
     cells = {cell: count for cell, count in mapped["design"]["num_cells_by_type"].items() if not cell.startswith("$")}
     counts = {
@@ -40,8 +40,12 @@ def synthesize_export(export: Path) -> dict[str, Any]:
 def statistics(export: Path, *steps: str) -> list[dict[str, Any]]:
     """Yosys's statistics of the design after each of `steps`."""
     with scratch_copy(export, "rtl", "tables") as folder:
-        modules = " ".join((folder / FILE_LIST).read_text().split())
-        script = [f"read_verilog -defer -Irtl {modules}", "hierarchy -check -top ldnet_top"]
+        script = reading_script(folder, "ldnet_axi")
         script += [f"{step}; tee -q -o {index}.json stat -json" for index, step in enumerate(steps)]
         run("Yosys", [*YOSYS, "-q", "-p", "; ".join(script)], folder)
         return [json.loads((folder / f"{index}.json").read_text()) for index in range(len(steps))]
+
+
+def reading_script(folder: Path, top: str) -> list[str]:
+    modules = " ".join((folder / FILE_LIST).read_text().split())
+    return [f"read_verilog -defer -Irtl {modules}", f"hierarchy -check -top {top}"]

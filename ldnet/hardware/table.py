@@ -1,4 +1,4 @@
-"""A read-only memory: words that are packed from named, unsigned fixed-point fields."""
+"""A memory's contents: words that are packed from named fixed-point fields."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,19 +12,26 @@ def fixed(values: ArrayLike, fraction: int) -> np.ndarray:
     return np.rint(np.asarray(values, dtype=np.float64) * 2.0**fraction).astype(np.int64)
 
 
-class Field:
-    """Unless `bits` is given, a field is as wide as its largest value needs."""
+def address_bits(count: int) -> int:
+    return max(1, (int(count) - 1).bit_length())
 
-    def __init__(self, name: str, values: ArrayLike, fraction: int = 0, bits: int | None = None) -> None:
+
+class Field:
+    """Unless `bits` is given, a field is as wide as its largest value needs. A signed one holds two's complement."""
+
+    def __init__(
+        self, name: str, values: ArrayLike, fraction: int = 0, bits: int | None = None, *, signed: bool = False
+    ) -> None:
         self.name, self.values, self.fraction = name, np.ascontiguousarray(values, dtype=np.int64), fraction
         self.bits = bits or max(1, int(self.values.max()).bit_length())
-        if self.values.min() < 0 or int(self.values.max()) >> self.bits:
-            raise OverflowError(f"the field '{name}' does not fit {self.bits} unsigned bits.")
+        self.signed, least = signed, -(1 << self.bits - 1) * signed
+        if self.values.min() < least or (int(self.values.max()) - least) >> self.bits:
+            raise OverflowError(f"the field '{name}' does not fit {self.bits} bits.")
 
     @property
     def q_format(self) -> str:
-        """UQm.n has m + n bits, n of them after the point. A negative m leaves out leading zeros."""
-        return f"UQ{self.bits - self.fraction}.{self.fraction}"
+        """UQm.n has m + n bits, n of them after the point. A negative m leaves out leading zeros. Q is signed."""
+        return f"{'Q' if self.signed else 'UQ'}{self.bits - self.fraction}.{self.fraction}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,5 +64,8 @@ class Table:
             yield field, low
 
     def words(self) -> list[int]:
-        shifted = [field.values.ravel().astype(np.uint64) << np.uint64(low) for field, low in self.placed()]
+        shifted = [
+            (field.values.ravel() & (1 << field.bits) - 1).astype(np.uint64) << np.uint64(low)
+            for field, low in self.placed()
+        ]
         return np.bitwise_or.reduce(shifted).tolist()

@@ -1,7 +1,7 @@
 """Test vectors: what goes into the Verilog, and what the integer model says comes out."""
 
 import gzip
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,37 +9,46 @@ from typing import Any
 import numpy as np
 
 from ldnet.base.files import atomic, write_text
-from ldnet.hardware.model import IntegerPipeline
+from ldnet.hardware.model import STREAMING_DELAY, IntegerPipeline
 
 PIXELS_IN, PIXELS_OUT, FRAMES = "vectors/pixels_in.bin.gz", "vectors/pixels_out.bin.gz", "vectors/frames.txt"
+BUFFERED_PIXELS, BUFFERED_FRAMES = "vectors/buffered_pixels_out.bin.gz", "vectors/buffered_frames.txt"
 
 Stimulus = tuple[np.ndarray, np.ndarray | None]
-"""A frame, and the PWM codes that the duty port is sent during it, if any."""
+"""A frame, and the PWM codes that the duty port is sent for it, if any."""
 
 
 def write_vectors(pipeline: IntegerPipeline, stimuli: Sequence[Stimulus], out: Path) -> dict[str, Any]:
-    """Two more frames follow, from the start again, so that the duties of every frame get to light one."""
-    result = [stimuli[index % len(stimuli)] for index in range(len(stimuli) + 2)]
-    pipeline.reset()
-    backlights = []
+    """For `ldnet_top` two more frames follow, from the start again, so that the duties of every frame light one."""
+    streamed = [stimuli[index % len(stimuli)] for index in range(len(stimuli) + STREAMING_DELAY)]
+    design, unused = pipeline.design, np.zeros(pipeline.panel.led_count, int)
+    pipeline.reset(buffered=False)
+    lines: list[Iterable[int]] = [[len(streamed)]]
+    cycles = 0  # the work that is done during a frame is on the frame before it
     with _packed(out / PIXELS_IN) as pixels_in, _packed(out / PIXELS_OUT) as pixels_out:
-        for frame, port in result:
+        for frame, port in streamed:
             backlight, pixels = pipeline.step(frame, port)
             pixels_in.write(frame.tobytes())
             pixels_out.write(pixels.astype(">u2").tobytes())
-            backlights.append(backlight)
+            lines += [[port is not None, cycles], unused if port is None else port, backlight.codes]
+            cycles = sum(design.cycles(port=port is not None).values())
+    _write_numbers(out / FRAMES, lines)
 
-    # The work done during one frame lights the next. The last frame's work is on the frame before it.
-    upcoming = [*backlights[1:], pipeline.work(*result[-2])]
-    lines = [str(len(result))]
-    for (_, port), backlight, worked_on in zip(result, backlights, upcoming, strict=True):
-        sent = np.zeros_like(backlight.codes) if port is None else port
-        lines += [
-            f"{int(port is not None)} {worked_on.cycles}",
-            *(" ".join(map(str, c)) for c in (sent, backlight.codes)),
-        ]
-    write_text(out / FRAMES, "\n".join(lines) + "\n")
-    return {"frames": len(result), "files": [FRAMES, PIXELS_IN, PIXELS_OUT]}
+    pipeline.reset(buffered=True)
+    lines = [[len(stimuli)], design.wiring.words(pipeline.bright.codes, design.pwm.bits).ravel()]
+    with _packed(out / BUFFERED_PIXELS) as pixels_out:
+        for frame, port in stimuli:
+            backlight, pixels = pipeline.step(frame, port)
+            pixels_out.write(pixels.astype(">u2").tobytes())
+            words = design.wiring.words(backlight.codes, design.pwm.bits).ravel()
+            lines += [[port is not None], unused if port is None else port, words]
+    _write_numbers(out / BUFFERED_FRAMES, lines)
+    pipeline.reset()
+    return {"frames": len(streamed), "files": [FRAMES, PIXELS_IN, PIXELS_OUT, BUFFERED_FRAMES, BUFFERED_PIXELS]}
+
+
+def _write_numbers(path: Path, lines: list[Iterable[int]]) -> None:
+    write_text(path, "".join(" ".join(str(int(number)) for number in line) + "\n" for line in lines))
 
 
 @contextmanager

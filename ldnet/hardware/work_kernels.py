@@ -26,7 +26,7 @@ def gather(
 @kernel
 def cover(
     duties: Array,
-    upper: int,
+    upper: Array,
     targets: Array,
     threshold: int,
     order: tuple[Array, ...],
@@ -34,11 +34,11 @@ def cover(
     samples: tuple[int, int],
     store: tuple[Array, ...],
     channels: Array,
-) -> tuple[int, int]:
-    """`ldnet_cover`: one iteration over the cells. Returns the LEDs tried and the divisions, which set its time."""
+) -> None:
+    """`ldnet_cover`: one iteration over the cells."""
     rows, columns, weakest, counts = order
     raised, gains = raisable
-    first = tried = divided = 0
+    first = 0
     for visit in range(len(rows)):
         row, column = rows[visit], columns[visit]
         light, share = gather(samples[0] + row, samples[1] + column, weakest[visit], store, channels, duties)
@@ -46,16 +46,11 @@ def cover(
         for entry in range(first, first + counts[visit]):
             if lack <= 0:
                 break
-            tried += 1
-            room = (upper - duties[raised[entry]]) * gains[entry]
-            if room <= lack:
-                duties[raised[entry]] = upper
-            else:
-                duties[raised[entry]] += (lack - 1) // gains[entry] + 1  # eq. 3.5, rounded up
-                divided += 1
-            lack -= room
+            channel = raised[entry]
+            room = upper[channel] - duties[channel]
+            duties[channel] += min(room, (lack - 1) // gains[entry] + 1)  # eq. 3.5, rounded up
+            lack -= room * gains[entry]
         first += counts[visit]
-    return tried, divided
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Playing a clip through a method, frame by frame, and scoring it."""
 
 import time
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ldnet.base.schema import Section
 from ldnet.dimmers.base import Dimmer
 from ldnet.display.condenser import Frames, as_image
 from ldnet.display.threads import cell_threads
+from ldnet.hardware.model import IntegerPipeline
 from ldnet.io.images import as_codes, as_frames, to_tensor
 from ldnet.metrics.clips import ClipScorer
 from ldnet.metrics.evaluator import Displayed, Evaluator, Picture
@@ -18,6 +20,7 @@ from ldnet.metrics.flicker import FlickerMeter, RecoveryMeter
 from ldnet.metrics.steadiness import SteadinessMeter
 from ldnet.metrics.summary import RunningScores
 from ldnet.realtime.pipeline import Pipeline
+from ldnet.simulate.integer_video import IntegerVideo
 
 
 class SimulationSettings(Section):
@@ -51,11 +54,22 @@ def source_of(dimmer: Dimmer, frames: Frames, target: Picture, evaluator: Evalua
 
 
 class Playback:
-    def __init__(self, dimmer: Dimmer, evaluator: Evaluator, settings: SimulationSettings, *, moving: bool) -> None:
-        self.dimmer, self.evaluator = dimmer, evaluator
-        self._start = partial(
+    def __init__(
+        self,
+        dimmer: Dimmer,
+        evaluator: Evaluator,
+        settings: SimulationSettings,
+        *,
+        moving: bool,
+        chip: IntegerPipeline | None = None,
+    ) -> None:
+        """`chip` plays the clip in the hardware's model instead, whose own drive signal is then what is shown."""
+        self.dimmer, self.evaluator, self._on_chip = dimmer, evaluator, chip is not None
+        self._start: Callable[[], Pipeline | IntegerVideo] = partial(
             Pipeline, evaluator.panel, dimmer, t_tf=settings.t_tf, lag=settings.lag and moving, compiled=moving
         )
+        if chip:
+            self._start = partial(IntegerVideo, chip, settings.t_tf)
         self.pipeline = self._start()
         self._running, self._flicker, self._recovery = RunningScores(), FlickerMeter(), RecoveryMeter()
         self._steadiness = SteadinessMeter()
@@ -63,7 +77,9 @@ class Playback:
     def play(self, frame: np.ndarray, target: Picture) -> FrameResult:
         leds, drive, timing = self._process(frame)
         source = source_of(self.dimmer, as_frames(frame), target, self.evaluator)
-        displayed = self.evaluator.show(source, torch.from_numpy(leds)[None])
+        displayed = self.evaluator.show(
+            source, torch.from_numpy(leds)[None], to_tensor(drive)[None] if self._on_chip else None
+        )
         scores = self.evaluator.score(target, displayed) | timing
         scores |= self._flicker.add(leds, target.luma, displayed.shown.luma)
         scores |= self._steadiness.add(target.signal, displayed.shown.signal, target.brightest, displayed.backlight)
@@ -72,7 +88,7 @@ class Playback:
 
     def measure(self, frame: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
         """The duties and scores of `play`, several times as fast where they need no pictures."""
-        if type(self.dimmer).tone_map is not Dimmer.tone_map or not self._scorer.suits(frame):
+        if self._on_chip or type(self.dimmer).tone_map is not Dimmer.tone_map or not self._scorer.suits(frame):
             result = self.play(frame, self.evaluator.target(to_tensor(frame)[None]))
             return result.leds, result.scores
         leds, _, timing = self._process(frame)
@@ -103,5 +119,5 @@ class Playback:
         return ClipScorer(self.evaluator, self._flicker, self._steadiness)
 
     @cached_property
-    def _since_cut(self) -> Pipeline:
+    def _since_cut(self) -> Pipeline | IntegerVideo:
         return self._start()

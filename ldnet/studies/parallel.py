@@ -8,7 +8,6 @@ from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.registry import load_dimmer
 from ldnet.dimmers.ssc.dimmer import Ssc
 from ldnet.display.panel import Panel
-from ldnet.hardware.timing import cover_cycles
 from ldnet.report.columns import score_table
 from ldnet.report.page import Page
 from ldnet.studies.findings import QUALITY, Finding, NamedFrames, Study
@@ -46,7 +45,8 @@ def _cost(ssc: Dimmer) -> dict[str, int]:
     assert isinstance(ssc, Ssc)
     steps, iterations = int(ssc.plan.steps[-1]) + 1, len(ssc.thresholds)
     visits = steps * iterations
-    clocks = cover_cycles(iterations, visits, ssc.plan.leds.shape[1], visits * ssc.options.raisable, visits, _DUTY_BITS)
+    visit = ssc.plan.leds.shape[1] + 10 + 5 * ssc.options.raisable + _DUTY_BITS + 1  # gather, raise and divide
+    clocks = 2 * iterations + visits * visit
     return {"steps": steps, "clocks": clocks}
 
 

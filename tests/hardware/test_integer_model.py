@@ -117,7 +117,7 @@ def test_a_frame_lights_the_second_frame_after_it(small_panel, patchwork):
     pipeline = pipeline_of(panel)
     frames = [patchwork(seed, panel) for seed in (0, 1, 0, 2)]
     steps = [pipeline.step(frame) for frame in frames]
-    assert not steps[0].backlight.codes.any() and not steps[1].backlight.codes.any()
+    assert (steps[0].backlight.codes == 4095).all() and (steps[1].backlight.codes == 4095).all()
     leds, drive = pipeline.still(frames[0])
     assert np.array_equal(steps[2].backlight.codes, np.rint(leds * 4095))
     assert np.array_equal(steps[2].pixels, np.rint(drive * 1023))

@@ -9,13 +9,26 @@ from ldnet.hardware.design import Design
 from ldnet.hardware.folder import check_hardware, export_hardware
 
 
-def test_cluster216_fits_the_memory_and_time_of_the_thesis():
+@pytest.mark.parametrize("method", ["ssc", "ldnet_lite"])
+def test_cluster216_fits_the_memory_of_the_thesis_and_a_frame_at_100_mhz(method):
     panel = ldnet.load_panel("cluster216")
-    design = Design(panel, ldnet.load_dimmer("ssc", panel), {})
+    design = Design(panel, ldnet.load_dimmer(method, panel, floor=0.8), {})
     figures = budget(design)
-    assert (design.store.model_count, design.store.taps) == (9, (7, 7))
-    assert figures["memory_kbit"] <= 1064  # Table 7.1
-    assert figures["work_cycles"] <= 200e6 / 60
+    assert design.store.taps == (7, 7) and not design.warnings
+    assert figures["memory_kbit"] - figures["weight_kbit"] <= 1064  # Table 7.1
+    assert figures["work_cycles"] <= figures["frame_cycles"] == 1_666_666
+
+
+def test_slow_pwm_and_a_clock_that_was_not_reached_are_warned_of(small_panel):
+    def warnings(options, **changes):
+        panel = small_panel(**changes)
+        return " ".join(Design(panel, ldnet.load_dimmer("max", panel), options).warnings)
+
+    assert warnings({}) == ""
+    assert "run at 28 Hz, which flickers" in warnings({"pwm_bits": 16})  # 100 MHz / 54 LEDs / 65,535 steps
+    assert warnings({"pwm_bits": 16}, wiring={"chains": 2}) == ""
+    assert "runs at 76 Hz, which flickers" in warnings({"spi_mhz": 5}, wiring={"chains": 2})  # 5 MHz / 65,536
+    assert "needs 125 MHz" in warnings({}, height_px=1080, width_px=1920)
 
 
 @pytest.mark.parametrize(
@@ -28,7 +41,11 @@ def test_cluster216_fits_the_memory_and_time_of_the_thesis():
         ({}, {}, {"light_bits": 12}, "at least 'sample_bits'"),
         ({}, {}, {"light_bits": 40}, "light_bits must be less than or equal to 24"),
         ({}, {}, {"ouput_bits": 8}, "Did you mean 'output_bits'"),
-        ({}, {}, {"clock_mhz": 5}, "work can take .* has 83,333"),
+        ({}, {}, {"clock_mhz": 3}, "work can take .* has 50,000"),
+        ({"wiring": {"chip": "shift_register", "bits": 8}}, {}, {}, "12 bits would overflow the 8 of wiring.bits"),
+        ({"wiring": {"chains": 1}}, {}, {"spi_mhz": 0.1}, "sending the duties takes"),
+        ({}, {"floor": 0.8}, {"duty_bits": 14}, "duty words of 16 bits"),
+        ({}, {"mask": np.ones((50, 83)), "max_power": 0.5}, {}, "mask's regions need a power of 0.9"),
         ({}, {}, {"clock_mhz": 0.2}, "one pixel a clock"),
         ({}, {}, {"reach": 1}, "beyond reach=1"),
         ({}, {}, {"influence_bits": 6, "lsf_tolerance": 0.01}, "no LSF store"),
@@ -37,8 +54,8 @@ def test_cluster216_fits_the_memory_and_time_of_the_thesis():
         ({"driver": {"min_duty": 0.5, "max_duty": 0.6}}, {}, {"pwm_bits": 2}, "leaves no step"),
         ({"transfer": {"curve": "pq"}, "peak_nits": 1000}, {}, {}, "PQ curve"),
         ({"driver": {"failed": [3]}}, {"compensate_failed": False}, {}, "compensate_failed"),
-        ({}, {"condenser": "mean", "floor": 0.5}, {}, "no condenser=mean, floor"),
-        ({}, {"corner_strength": 0.5, "max_power": 0.5, "temporal": True}, {}, "corner_strength, max_power, temporal"),
+        ({}, {"condenser": "mean", "corner_strength": 0.5}, {}, "no condenser=mean, corner_strength"),
+        ({}, {"temporal": True}, {}, "instant_rise=true"),
     ],
 )
 def test_refusals_give_the_reason_and_write_nothing(tmp_path, small_panel, changes, ssc, options, reason):

@@ -1,6 +1,6 @@
 """The Verilog against the integer model in Verilator, and against the budget in Yosys."""
 
-import gzip
+import subprocess
 
 import numpy as np
 import pytest
@@ -8,62 +8,76 @@ import pytest
 import ldnet
 from ldnet.hardware.folder import export_hardware
 from ldnet.hardware.model import IntegerPipeline
-from ldnet.hardware.simulation import built, play
+from ldnet.hardware.routing import summarise
+from ldnet.hardware.simulation import built, lint, play
 from ldnet.hardware.synthesis import statistics
 from ldnet.hardware.tools import ToolError
 from ldnet.hardware.vectors import write_vectors
 
-DRIVER = {"boost": 1.5, "min_duty": 0.02, "neighbour_ratio": [4, 6], "clusters": [[10, 11], [53, 44]], "failed": [22]}
+TINY = {"height_px": 21, "width_px": 34, "leds": {"rows": 3, "columns": 5}, "cells": [7, 9], "sample_points": [8, 12]}
+DRIVER = {"min_duty": 0.02, "neighbour_ratio": [4, 6], "clusters": [[6, 7], [14, 4]], "failed": [2]}
+
+
+def exported(out, dimmer, options, patchwork):
+    """A patch moves over a picture that stays, and frames from the duty port come between."""
+    panel = dimmer.panel
+    section = export_hardware(panel, dimmer, out, options, [patchwork(0, panel)], simulate=False, synthesize=False)
+    frames = [patchwork(1, panel) // 2 for _ in range(4)]
+    for time, frame in enumerate(frames):
+        frame[10:12, 8:10] = 255
+        frame[6:15, 12 + 5 * time : 17 + 5 * time] = 250 - 40 * time
+    codes = np.random.default_rng(0).integers(0, 2 ** section["options"]["pwm_bits"], panel.led_count)
+    stimuli = [*((frame, None) for frame in frames), (frames[0], codes), (frames[0] * 0 + 255, None)]
+    write_vectors(IntegerPipeline(panel, dimmer, options), stimuli, out)
+    return section
 
 
 @pytest.fixture(scope="module")
 def busy_export(tmp_path_factory, small_panel, colour_curves, patchwork):
-    """Every feature at once, with frames from SSC and from the duty port in turn."""
-    out, panel = tmp_path_factory.mktemp("busy"), small_panel(driver=DRIVER, keep_hue=True, transfer=colour_curves)
-    dimmer, options = ldnet.load_dimmer("ssc", panel, iterations=3), {"pwm_bits": 8, "accumulator_bits": 33}
-    section = export_hardware(panel, dimmer, out, options, [], simulate=False, synthesize=False)
-    white, rng = np.full((50, 83, 3), 255, np.uint8), np.random.default_rng(0)
-    stimuli = [
-        (patchwork(0, panel), None),
-        (white, rng.integers(0, 256, 54)),
-        (0 * white, None),
-        (white, None),
-        (patchwork(1, panel), np.zeros(54, int)),
-        (rng.integers(0, 200, white.shape, np.uint8), None),
-    ]
-    write_vectors(IntegerPipeline(panel, dimmer, options), stimuli, out)
-    return out, section
+    """SSC with every other feature at once."""
+    out, mask = tmp_path_factory.mktemp("busy"), np.zeros((21, 34))
+    mask[9:11, 26:29] = 1
+    wiring = {"chip": "shift_register", "bits": 10, "channels": 4, "chains": 2, "order": "serpentine"}
+    built_as = {"tolerance": {"lsf_width": 0.1}, "active_area": "ellipse", "wiring": wiring}
+    panel = small_panel(**TINY, **built_as, driver=DRIVER, keep_hue=True, transfer=colour_curves)
+    limits = {"floor": 0.7, "mask": mask, "mask_floor": 0.75, "max_power": 0.6, "temporal": True, "instant_rise": True}
+    options = {"pwm_bits": 8, "accumulator_bits": 33, "output_bits": 8, "sample_bits": 12, "weight_bits": 5}
+    return out, exported(out, ldnet.load_dimmer("ssc", panel, iterations=2, raisable=2, **limits), options, patchwork)
 
 
 @pytest.fixture(scope="module")
 def simulator(busy_export):
-    with built(busy_export[0]) as folder:
+    with built(busy_export[0], "-O0") as folder:
         yield folder
 
 
-def test_ssc_and_the_port_agree_with_the_model_over_consecutive_frames(busy_export, simulator):
-    result = play(simulator)
-    assert result["frames"] == 8
-    assert 0.5 < result["work_cycles"] / busy_export[1]["budget"]["work_cycles"] <= 1
-
-
-def test_one_wrong_bit_in_a_pixel_fails(simulator):
-    file = simulator / "vectors/pixels_out.bin"
-    right = file.read_bytes()
-    file.write_bytes(right[:-1] + bytes([right[-1] ^ 1]))
-    with pytest.raises(ToolError, match=f"frame 7, pixel {50 * 83 - 1}"):
+def test_ssc_and_the_port_differ_from_the_model_only_where_a_bit_was_made_wrong(simulator):
+    places = {"pixels_out.bin": 5, "buffered_pixels_out.bin": -1, "frames.txt": -2, "buffered_frames.txt": -2}
+    for name, place in places.items():
+        data = bytearray((simulator / "vectors" / name).read_bytes())
+        data[place] ^= 1
+        (simulator / "vectors" / name).write_bytes(data)
+    with pytest.raises(ToolError, match="FAIL: 2 mismatches in buffered mode") as failure:
         play(simulator)
-    file.write_bytes(right)
+    faults = {line.split(":")[0] for line in str(failure.value).splitlines() if "expected" in line}
+    assert faults == {"frame 0, pixel 0", "frame 7, LED 14", f"buffered, pixel {6 * 21 * 34 - 1}", "buffered, word 111"}
 
 
-def test_one_wrong_duty_fails(simulator):
-    file = simulator / "vectors/frames.txt"
-    right = file.read_text()
-    others, last = right.rsplit(maxsplit=1)
-    file.write_text(f"{others} {int(last) ^ 1}\n")
-    with pytest.raises(ToolError, match="frame 7, LED 53"):
-        play(simulator)
-    file.write_text(right)
+def test_ldnet_lite_agrees_with_the_model_over_moving_frames(tmp_path, small_panel, patchwork):
+    section = exported(tmp_path, ldnet.load_dimmer("ldnet_lite", small_panel(**TINY)), {"pwm_bits": 10}, patchwork)
+    with built(tmp_path, "-O0") as folder:
+        lint(folder)
+        result = play(folder)
+    assert (section["duties_from"], result["frames"], result["buffered_frames"]) == ("ldnet_lite", 8, 6)
+    assert 0.4 < result["work_cycles"] / section["budget"]["work_cycles"] <= 1
+
+
+def test_lint_is_clean_and_the_c_header_compiles(busy_export):
+    lint(busy_export[0])
+    program = '#include "ldnet_registers.h"\n#include "tables/needs.h"\n'
+    program += "void f(volatile uint32_t *base) { LDNET_LOAD(base, LDNET_NEEDS_WINDOW, ldnet_needs); }\n"
+    compiler = ["cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-fsyntax-only", "-I.", "-xc", "-"]
+    subprocess.run(compiler, input=program, text=True, cwd=busy_export[0], check=True)
 
 
 def test_yosys_finds_the_memories_of_the_budget_and_no_latch(busy_export):
@@ -72,13 +86,11 @@ def test_yosys_finds_the_memories_of_the_budget_and_no_latch(busy_export):
     assert not [cell for cell in written["design"]["num_cells_by_type"] if "latch" in cell]
 
 
-def test_a_port_only_design_with_other_word_lengths(tmp_path, patchwork):
-    panel = ldnet.load_panel("jo2020", height_px=30, width_px=47, leds={"rows": 4, "columns": 8}, cells=[8, 16])
-    options = {"output_bits": 8, "pwm_bits": 9, "duty_bits": 9, "sample_bits": 12, "light_bits": 12, "weight_bits": 5}
-    frames = [patchwork(seed, panel) for seed in range(3)]
-    out = tmp_path / "a folder (é)"
-    section = export_hardware(
-        panel, ldnet.load_dimmer("max", panel), out, options, frames, simulate=True, synthesize=False
-    )
-    assert section["simulation"]["work_cycles"] == section["budget"]["work_cycles"]
-    assert gzip.decompress((out / "vectors/pixels_in.bin.gz").read_bytes()) == np.stack(frames + frames[:2]).tobytes()
+def test_a_routing_report_names_the_smallest_device_and_a_missed_clock():
+    used = {"TRELLIS_COMB": 9000, "TRELLIS_FF": 9000, "DP16KD": 57, "MULT18X18D": 20}
+    report = {
+        "utilization": {cell: {"used": count} for cell, count in used.items()},
+        "fmax": {"a": {"achieved": 99.97}},
+    }
+    section = summarise(report, "85k", 100)
+    assert (section["smallest_device"], section["meets_clock"], section["block_rams"]) == ("45k", False, 57)

@@ -1,45 +1,71 @@
-// The sample points, and the bilinear backlight of a pixel six clocks after its place.
+// The sample points, and the bilinear backlight of each pixel. It is worked out ahead of the pixels and waits in a
+// queue, so it adds nothing to their latency. The first is there 14 clocks after `start`; `de` takes one.
 //
 // Four memories hold the points by the parity of row and column, so a pixel reads its four neighbours at once.
 // Each has two halves: pixels read the front while the sampler writes the back.
-module ldnet_backlight (
-    clk, front, write, write_row, write_column, write_light, row, column, row_weight, column_weight, light
-);
+module ldnet_backlight (clk, start, front, write, write_row, write_column, write_light, de, light);
     `include "ldnet_config.vh"
 
-    input clk, front, write;
+    input clk, start, front, write, de;
     input [POINT_BITS-1:0] write_row, write_column;
     input [SAMPLE_WIDTH-1:0] write_light;
-    input [ROW_MAP_SAMPLE-1:0] row;
-    input [COLUMN_MAP_SAMPLE-1:0] column;
-    input [WEIGHT_BITS:0] row_weight, column_weight;
     output [SAMPLE_WIDTH-1:0] light;
 
-    wire [WEIGHT_BITS:0] down, across;
-    ldnet_delay #(WEIGHT_BITS + 1, 2) across_delay (clk, column_weight, across);
-    ldnet_delay #(WEIGHT_BITS + 1, 4) down_delay (clk, row_weight, down);
+    wire room, arrives, unused_line_ends, unused_frame_ends, unused_filled;
+    wire [X_BITS-1:0] x;
+    wire [Y_BITS-1:0] y;
+    wire [POINT_BITS-1:0] row, column;
+    wire [WEIGHT_BITS:0] row_weight, column_weight, down, across;
+    ldnet_raster raster (clk, start, room, x, y, unused_line_ends, unused_frame_ends);
+    ldnet_rom #({TABLES, "row_map.hex"}, HEIGHT, ROW_MAP_BITS) row_map (clk, y, {row, row_weight});
+    ldnet_rom #({TABLES, "column_map.hex"}, WIDTH, COLUMN_MAP_BITS) column_map (clk, x, {column, column_weight});
+    ldnet_delay #(WEIGHT_BITS + 1, 5) across_delay (clk, 1'b0, column_weight, across);
+    ldnet_delay #(WEIGHT_BITS + 1, 8) down_delay (clk, 1'b0, row_weight, down);
+    ldnet_delay #(1, 12) arrival (clk, start, room, arrives);
+
+    // Counted as column * HALF_ROWS + row, each word has its twin of the other half beside it.
+    localparam HALF_ROWS = (SAMPLE_ROWS + 1) / 2;
+    reg [31:0] column_start, write_start, write_place;
+    reg [POINT_BITS-1:0] late_row;
+    reg [POINT_BITS-2:0] write_pair;
+    reg odd_column;
+    wire [1:0] write_parity;
+    wire [SAMPLE_WIDTH-1:0] late_light;
+    wire late_write;
+    ldnet_delay #(SAMPLE_WIDTH + 3, 2) write_delay (
+        clk, 1'b0, {write, write_row[0], write_column[0], write_light}, {late_write, write_parity, late_light}
+    );
+
+    always @(posedge clk) begin
+        column_start <= column[POINT_BITS-1:1] * HALF_ROWS;
+        {late_row, odd_column} <= {row, column[0]};
+        write_start <= write_column[POINT_BITS-1:1] * HALF_ROWS;
+        write_pair <= write_row[POINT_BITS-1:1];
+        write_place <= write_start + `WIDE(write_pair);
+    end
 
     wire [SAMPLE_WIDTH-1:0] corners [0:3];
     genvar c;
     generate
         for (c = 0; c < 4; c = c + 1) begin : parity
-            localparam ODD_ROW = c / 2, ODD_COLUMN = c % 2;
-            localparam ROWS = (SAMPLE_ROWS + 1 - ODD_ROW) / 2, COLUMNS = (SAMPLE_COLUMNS + 1 - ODD_COLUMN) / 2;
-            localparam HALF = ROWS * COLUMNS;
+            localparam ODD_ROW = c / 2 == 1, ODD_COLUMN = c % 2 == 1;
+            localparam PLACES = HALF_ROWS * ((SAMPLE_COLUMNS + 1 - c % 2) / 2), BITS = $clog2(2 * PLACES);
 
-            wire mine = write_row[0] == ODD_ROW && write_column[0] == ODD_COLUMN;
-            wire [$clog2(2*HALF)-1:0] write_address =
-                (front ? 0 : HALF) + (write_row >> 1) * COLUMNS + (write_column >> 1);
-            reg [$clog2(2*HALF)-1:0] address;
-            always @(posedge clk)
-                address <= (front ? HALF : 0) + (row + 1 - ODD_ROW >> 1) * COLUMNS + (column + 1 - ODD_COLUMN >> 1);
-            ldnet_ram #(2 * HALF, SAMPLE_WIDTH)
-                samples (clk, write && mine, write_address, write_light, address, corners[c]);
+            wire [31:0] onward = (!ODD_COLUMN && odd_column ? HALF_ROWS : 0) + `WIDE(!ODD_ROW && late_row[0]);
+            reg [31:0] place;
+            wire [32:0] address = {place, front}, write_address = {write_place, !front};
+            always @(posedge clk) place <= column_start + `WIDE(late_row[POINT_BITS-1:1]) + onward;
+            ldnet_ram #(2 * PLACES, SAMPLE_WIDTH) samples (
+                clk, late_write && write_parity == {ODD_ROW, ODD_COLUMN}, write_address[BITS-1:0], late_light,
+                address[BITS-1:0], corners[c]
+            );
+            wire unused = &{address, write_address};
         end
     endgenerate
 
-    wire [SAMPLE_WIDTH-1:0] even, odd;
+    wire [SAMPLE_WIDTH-1:0] even, odd, blended;
     ldnet_blend even_row (clk, corners[0], corners[1], across, even);
     ldnet_blend odd_row (clk, corners[2], corners[3], across, odd);
-    ldnet_blend rows (clk, even, odd, down, light);
+    ldnet_blend rows (clk, even, odd, down, blended);
+    ldnet_fifo #(SAMPLE_WIDTH) queue (clk, start, room, room, arrives, blended, de, unused_filled, light);
 endmodule

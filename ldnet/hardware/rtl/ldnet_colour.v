@@ -1,7 +1,7 @@
-// One colour's division, clipping and degamma. The code follows light and inverse by 7 clocks; exponent lags them by one.
+// One colour's division, clipping and degamma. The code follows light and inverse by 9 clocks, and exponent by 7.
 module ldnet_colour #(parameter FILE = "") (clk, light, inverse, exponent, code);
     `include "ldnet_config.vh"
-    localparam PRODUCT = LIGHT_BITS + RECIPROCAL_BITS + 1;
+    localparam PRODUCT = LIGHT_BITS + RECIPROCAL_BITS + 2, SCALED = PRODUCT + SAMPLE_BITS;
     localparam BASE = OUTPUT_BITS + DEGAMMA_GUARD_BITS, DROPPED = WEIGHT_BITS + DEGAMMA_GUARD_BITS;
 
     input clk;
@@ -10,34 +10,39 @@ module ldnet_colour #(parameter FILE = "") (clk, light, inverse, exponent, code)
     input [4:0] exponent;
     output [OUTPUT_BITS-1:0] code;
 
-    reg [PRODUCT-1:0] product;
-    reg [LIGHT_BITS:0] ratio, held;
-    wire [PRODUCT+SAMPLE_BITS-1:0] quotient = {product, {SAMPLE_BITS{1'b0}}} >> RECIPROCAL_BITS >> exponent;
+    wire [PRODUCT-1:0] product;
+    ldnet_multiply #(LIGHT_BITS + 1, RECIPROCAL_BITS + 1) divide (clk, light, inverse, product);
+
+    wire [SCALED-1:0] quotient = {product, {SAMPLE_BITS{1'b0}}} >> RECIPROCAL_BITS >> exponent;
+    reg [LIGHT_BITS:0] ratio, held;  // the top bit of ratio says that it clips
 
     always @(posedge clk) begin
-        product <= light * inverse;
-        ratio <= quotient >> LIGHT_BITS != 0 ? 1 << LIGHT_BITS : quotient;
-        held <= ratio;
+        ratio <= {|quotient[SCALED-1:LIGHT_BITS], quotient[LIGHT_BITS-1:0]};
+        held <= ratio[LIGHT_BITS] ? {1'b1, {LIGHT_BITS{1'b0}}} : ratio;
     end
 
     // The table has 2 ** DEGAMMA_ADDRESS_BITS straight segments an octave.
-    wire [4:0] place;
-    wire [4:0] octave = place - DEGAMMA_ADDRESS_BITS;
-    reg [$clog2(DEGAMMA_DEPTH)-1:0] segment;
-    reg [WEIGHT_BITS-1:0] weight, late_weight;
+    wire [4:0] octave;
+    wire [LIGHT_BITS+WEIGHT_BITS:0] placed = {held, {WEIGHT_BITS{1'b0}}} >> octave;
+    wire [4:0] band = octave + {4'b0, placed[WEIGHT_BITS+DEGAMMA_ADDRESS_BITS]};
+    reg [DEGAMMA_ADDRESS_BITS+4:0] segment;
+    wire [WEIGHT_BITS-1:0] weight;
     wire [BASE-1:0] base;
     wire [DEGAMMA_SLOPE-1:0] slope;
-    reg [BASE+WEIGHT_BITS-1:0] start, rise, total;
-    ldnet_top_bit #(LIGHT_BITS + 1, DEGAMMA_ADDRESS_BITS) normalise (clk, ratio, place);
-    ldnet_rom #(FILE, DEGAMMA_DEPTH, BASE + DEGAMMA_SLOPE) degamma (clk, segment, {base, slope});
+    reg [BASE-1:0] start;
+    reg [BASE+WEIGHT_BITS-1:0] rise, total;
+    ldnet_top_bit #(LIGHT_BITS + 1 - DEGAMMA_ADDRESS_BITS)
+        normalise (clk, ratio[LIGHT_BITS:DEGAMMA_ADDRESS_BITS], octave);
+    ldnet_rom #(FILE, DEGAMMA_DEPTH, BASE + DEGAMMA_SLOPE)
+        degamma (clk, segment[$clog2(DEGAMMA_DEPTH)-1:0], {base, slope});
+    ldnet_delay #(WEIGHT_BITS, 3) weight_delay (clk, 1'b0, placed[WEIGHT_BITS-1:0], weight);
 
     always @(posedge clk) begin
-        segment <= (octave << DEGAMMA_ADDRESS_BITS) + (held >> octave);
-        weight <= {held, {WEIGHT_BITS{1'b0}}} >> octave;
-        late_weight <= weight;
-        start <= (base << WEIGHT_BITS) + (1 << DROPPED - 1);
-        rise <= slope * late_weight;
-        total <= start + rise;
+        segment <= {band, placed[WEIGHT_BITS +: DEGAMMA_ADDRESS_BITS]};
+        start <= base + (1 << DEGAMMA_GUARD_BITS - 1);
+        rise <= slope * weight;
+        total <= {start, {WEIGHT_BITS{1'b0}}} + rise;
     end
-    assign code = total >> DROPPED;
+    assign code = total[DROPPED +: OUTPUT_BITS];
+    wire unused = &{placed, segment, total};
 endmodule

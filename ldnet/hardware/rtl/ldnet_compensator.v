@@ -1,7 +1,7 @@
-// Light over backlight, as the LC's codes. They follow the backlight by 11 clocks; rgb leads it by one.
+// Light over backlight, as the LC's codes. They follow rgb by 17 clocks, and the backlight by 16.
 module ldnet_compensator (clk, rgb, backlight, codes);
     `include "ldnet_config.vh"
-    localparam LIGHT = LIGHT_BITS + 1;
+    localparam LIGHT = LIGHT_BITS + 1, SPARE = LIGHT_BITS - SAMPLE_BITS;
 
     input clk;
     input [23:0] rgb;
@@ -18,27 +18,32 @@ module ldnet_compensator (clk, rgb, backlight, codes);
     endfunction
 
     // To keep the hue, all channels dim alike until the brightest no longer clips.
-    localparam SPARE = LIGHT_BITS - SAMPLE_BITS;
-    wire [SAMPLE_WIDTH-1:0] brightest = KEEP_HUE ? larger(larger(red >> SPARE, green >> SPARE), blue >> SPARE) : 0;
+    function [SAMPLE_WIDTH-1:0] least_divisor(input [SAMPLE_BITS:0] light);
+        least_divisor = KEEP_HUE ? `WIDE(light) : 0;
+    endfunction
 
     // The divisor is mantissa * 2 ** exponent, and the table holds 1 / mantissa.
-    reg [SAMPLE_WIDTH-1:0] divisor, held;
-    reg [RECIPROCAL_ADDRESS_BITS-1:0] mantissa;
+    reg [SAMPLE_WIDTH-1:0] lit, first, second, divisor, held;
+    reg [SAMPLE_WIDTH+RECIPROCAL_ADDRESS_BITS-1:0] mantissa;
     wire [4:0] exponent, late_exponent;
     wire [RECIPROCAL_BITS:0] inverse;
-    ldnet_top_bit #(SAMPLE_WIDTH, 0) normalise (clk, divisor, exponent);
+    ldnet_top_bit #(SAMPLE_WIDTH) normalise (clk, divisor, exponent);
     ldnet_rom #({TABLES, "reciprocal.hex"}, 1 << RECIPROCAL_ADDRESS_BITS, RECIPROCAL_BITS + 1)
-        reciprocal (clk, mantissa, inverse);
+        reciprocal (clk, mantissa[RECIPROCAL_ADDRESS_BITS-1:0], inverse);
 
     always @(posedge clk) begin
-        divisor <= larger(backlight == 0 ? 1 : backlight, brightest);
+        lit <= backlight == 0 ? 1 : backlight;
+        first <= larger(least_divisor(red[LIGHT_BITS:SPARE]), least_divisor(green[LIGHT_BITS:SPARE]));
+        second <= larger(least_divisor(blue[LIGHT_BITS:SPARE]), lit);
+        divisor <= larger(first, second);
         held <= divisor;
         mantissa <= {held, {RECIPROCAL_ADDRESS_BITS{1'b0}}} >> exponent;
     end
+    wire unused = &mantissa;
 
     wire [LIGHT-1:0] late_red, late_green, late_blue;
-    ldnet_delay #(3 * LIGHT, 4) light_delay (clk, {red, green, blue}, {late_red, late_green, late_blue});
-    ldnet_delay #(5, 3) exponent_delay (clk, exponent, late_exponent);
+    ldnet_delay #(3 * LIGHT, 6) light_delay (clk, 1'b0, {red, green, blue}, {late_red, late_green, late_blue});
+    ldnet_delay #(5, 5) exponent_delay (clk, 1'b0, exponent, late_exponent);
     ldnet_colour #({TABLES, "degamma_red.hex"})
         red_path (clk, late_red, inverse, late_exponent, codes[2*OUTPUT_BITS +: OUTPUT_BITS]);
     ldnet_colour #({TABLES, "degamma_green.hex"})

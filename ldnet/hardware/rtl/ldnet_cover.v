@@ -1,108 +1,116 @@
 // One iteration of Sorted Sector Covering (Schmidt 2022, 3.5.1.2 and 5.4). Each cell in the pixel order finds the
 // light that it lacks, and raises its LEDs in turn: to full, or by lack / gain where that is enough.
+//
+// The next cell is fetched meanwhile, and the LEDs are read right behind the decoder's, so that the room of the first
+// is known when the lack is. A cell's time does not depend on the frame.
 module ldnet_cover (
-    clk, reset, start, iteration, read_cell, read_peak, gather, row, column, weakest, gathered, light, share,
-    reading, led, read_duty, write, write_duty, done
+    clk, reset, start, iteration, read_cell, cell_peak, gather, first_row, first_column, weakest, gathered, light,
+    share, reading, led, duty, upper, write, write_channel, write_duty, done
 );
     `include "ldnet_config.vh"
-    localparam IDLE = 0, FETCH = 1, GATHER = 2, WANT = 3, LACK = 4, NEXT = 5, READ = 6, WAIT = 7, ROOM = 8, RAISE = 9;
-    localparam DIVIDE = 10, STORE = 11;
+    localparam GAIN = RAISABLE_GAIN, TOP = ACCUMULATOR_BITS - 1;
+    localparam [31:0] ROW_STEP = (TAP_ROWS + 1) / 2, COLUMN_STEP = TAP_COLUMNS;
 
     input clk, reset, start, gathered;
-    input [$clog2(SCHEDULE_DEPTH)-1:0] iteration;
-    input [7:0] read_peak;
-    input [ACCUMULATOR_BITS-1:0] light;
+    input [SCHEDULE_ADDRESS-1:0] iteration;
+    input [7:0] cell_peak;
+    input [TOP:0] light;
     input [SHARE_WIDTH-1:0] share;
-    input [DUTY_BITS-1:0] read_duty;
-    output [CELL_BITS-1:0] read_cell;
-    output gather, reading, write;
-    output [POINT_BITS-1:0] row, column;
-    output [PIXEL_ORDER_WEAKEST-1:0] weakest;
-    output [RAISABLE_CHANNEL-1:0] led;
-    output [DUTY_BITS-1:0] write_duty;
-    output reg done;
+    input [DUTY_BITS-1:0] duty, upper;
+    output reg [CELL_BITS-1:0] read_cell;
+    output reg gather, write, done;
+    output reg [ROW_TAPS_ADDRESS-1:0] first_row;
+    output reg [COLUMN_TAPS_ADDRESS-1:0] first_column;
+    output reg [LSF_MODELS_BITS-1:0] weakest;
+    output reading;
+    output [LED_BITS-1:0] led;
+    output reg [LED_BITS-1:0] write_channel;
+    output reg [DUTY_BITS-1:0] write_duty;
 
-    reg [3:0] state;
     reg [CELL_BITS-1:0] visit;
-    reg [$clog2(RAISABLE_DEPTH+1)-1:0] entry, next_first;
     wire [PIXEL_ORDER_ROW-1:0] cell_row;
     wire [PIXEL_ORDER_COLUMN-1:0] cell_column;
-    wire [PIXEL_ORDER_COUNT-1:0] count;
-    wire [RAISABLE_GAIN-1:0] gain;
-    wire [TARGET_BITS-1:0] target;
+    wire [PIXEL_ORDER_WEAKEST-1:0] next_weakest;
+    wire [PIXEL_ORDER_COUNT-1:0] next_count;
+    wire [TARGET_BITS-1:0] next_target;
     wire [SCHEDULE_BITS-1:0] threshold;
     ldnet_rom #({TABLES, "pixel_order.hex"}, PIXEL_ORDER_DEPTH, PIXEL_ORDER_BITS)
-        pixel_order (clk, visit, {cell_row, cell_column, weakest, count});
-    ldnet_rom #({TABLES, "raisable.hex"}, RAISABLE_DEPTH, RAISABLE_BITS) raisable (clk, entry, {led, gain});
-    ldnet_rom #({TABLES, "target.hex"}, 256, TARGET_BITS) targets (clk, read_peak, target);
+        pixel_order (clk, visit, {cell_row, cell_column, next_weakest, next_count});
+    ldnet_rom #({TABLES, "target.hex"}, 256, TARGET_BITS) targets (clk, cell_peak, next_target);
     ldnet_rom #({TABLES, "schedule.hex"}, SCHEDULE_DEPTH, SCHEDULE_BITS) schedule (clk, iteration, threshold);
 
-    reg signed [ACCUMULATOR_BITS-1:0] lack, room;
-    reg [RAISABLE_GAIN+DUTY_BITS-1:0] divisor;
-    reg [DUTY_BITS-1:0] duty, quotient;
-    reg [4:0] digits;
-    wire [DUTY_BITS-1:0] headroom = UPPER - read_duty;
-    wire to_full = room <= lack;
-    wire fits = divisor < $unsigned(lack);  // strictly, so that quotient + 1 is lack / gain rounded up
-    wire covered = lack <= 0 || entry == next_first;
-    wire last = visit == PIXEL_ORDER_DEPTH - 1;
-
-    assign read_cell = cell_row * CELL_COLUMNS + cell_column;
-    assign row = SAMPLE_ROWS + cell_row;
-    assign column = SAMPLE_COLUMNS + cell_column;
-    assign gather = state == GATHER;
-    assign reading = state == READ;
-    assign write = state == RAISE && to_full || state == STORE;
-    assign write_duty = state == STORE ? duty + quotient + 1 : UPPER;
+    reg [31:0] row_start, row_taps, column_taps;
+    reg [PIXEL_ORDER_COUNT-1:0] count, entries_left;
+    reg [RAISABLE_ADDRESS-1:0] entry;
+    reg [TARGET_BITS-1:0] target;
+    reg last, listing;
+    wire fetched, list, divided;
+    wire [31:0] cell_number = row_start + `WIDE(cell_column);
+    wire [31:0] row_tap = row_taps + SAMPLE_ROWS * ROW_STEP, column_tap = column_taps + SAMPLE_COLUMNS * COLUMN_STEP;
+    wire lists = listing && entries_left != 0, listed = listing && entries_left == 0;
+    ldnet_delay #(1, 9) fetch_delay (clk, reset, start, fetched);
+    ldnet_delay #(1, GATHER_CLOCKS + 2) list_delay (clk, reset, gather, list);
 
     always @(posedge clk) begin
-        done <= state == NEXT && covered && last;
-        case (state)
-            IDLE: begin
-                {visit, next_first} <= 0;
-                if (start) state <= FETCH;
-            end
-            WANT: if (gathered) begin
-                lack <= target * share;
-                state <= LACK;
-            end
-            LACK: begin
-                lack <= lack - threshold - light;
-                entry <= next_first;
-                next_first <= next_first + count;
-                state <= NEXT;
-            end
-            NEXT: if (covered) begin
-                visit <= visit + 1;
-                state <= last ? IDLE : FETCH;
-            end else state <= READ;
-            ROOM: begin
-                duty <= read_duty;
-                room <= headroom * gain;
-                state <= RAISE;
-            end
-            RAISE: if (to_full) begin
-                lack <= lack - room;
-                entry <= entry + 1;
-                state <= NEXT;
-            end else begin
-                divisor <= gain << DUTY_BITS - 1;
-                digits <= DUTY_BITS;
-                state <= DIVIDE;
-            end
-            DIVIDE: begin
-                if (fits) lack <= lack - divisor;
-                quotient <= {quotient, fits};
-                divisor <= divisor >> 1;
-                digits <= digits - 1;
-                if (digits == 1) state <= STORE;
-            end
-            STORE: begin
-                lack <= 0;
-                state <= NEXT;
-            end
-            default: state <= state + 1;  // FETCH, GATHER, READ and WAIT wait for a memory
-        endcase
-        if (reset) {state, done} <= 0;
+        row_start <= cell_row * CELL_COLUMNS;
+        row_taps <= cell_row * ROW_STEP;
+        column_taps <= cell_column * COLUMN_STEP;
+        read_cell <= cell_number[CELL_BITS-1:0];
+        {first_row, first_column} <= {row_tap[ROW_TAPS_ADDRESS-1:0], column_tap[COLUMN_TAPS_ADDRESS-1:0]};
+
+        gather <= fetched || divided && !last;
+        done <= divided && last;
+        if (gather) begin
+            weakest <= `WIDE(next_weakest);
+            {count, target} <= {next_count, next_target};
+            last <= `WIDE(visit) == PIXEL_ORDER_DEPTH - 1;
+            visit <= visit + 1'b1;
+        end
+        listing <= list || lists;
+        entries_left <= list ? count : entries_left - 1'b1;
+        if (lists) entry <= entry + 1'b1;
+        if (start) {visit, entry} <= 0;
+        if (reset) {gather, done, listing} <= 0;
     end
+
+    wire [GAIN-1:0] listed_gain, gain;
+    wire [LED_BITS-1:0] channel;
+    wire [DUTY_BITS-1:0] late_duty, late_upper, quotient;
+    wire trying, tried;
+    ldnet_rom #({TABLES, "raisable.hex"}, RAISABLE_DEPTH, RAISABLE_BITS) raisable (clk, entry, {led, listed_gain});
+    ldnet_delay #(1, 2) read_delay (clk, reset, lists, reading);
+    ldnet_delay #(GAIN, READ_CLOCKS + 1) gain_delay (clk, 1'b0, listed_gain, gain);
+    ldnet_delay #(LED_BITS + 1, READ_CLOCKS + 2) try_delay (clk, reset, {reading, led}, {trying, channel});
+    ldnet_delay #(2 * DUTY_BITS, 2) duty_delay (clk, 1'b0, {duty, upper}, {late_duty, late_upper});
+    ldnet_delay #(1, READ_CLOCKS + 4) end_delay (clk, reset, listed, tried);
+
+    // `owed` is the lack less one, so its sign says that the cell is covered, and owed / gain + 1 rounds up.
+    reg [TOP:0] wanted, allowed, owed, room;
+    reg [DUTY_BITS-1:0] headroom, last_duty;
+    reg [GAIN-1:0] late_gain, last_gain;
+    reg [LED_BITS-1:0] last_channel;
+    reg found;
+    wire [TOP:0] left = owed - room;
+    wire tries = trying && !found && !owed[TOP];
+    wire [TOP+GAIN+DUTY_BITS:0] dividend = `WIDE(owed);
+    ldnet_divide #(GAIN, DUTY_BITS)
+        divide (clk, reset, tried, dividend[GAIN+DUTY_BITS-1:0], last_gain, divided, quotient);
+
+    always @(posedge clk) begin
+        wanted <= target * share;
+        allowed <= wanted + ~(`WIDE(threshold));
+        headroom <= upper - duty;
+        room <= headroom * gain;
+        late_gain <= gain;
+
+        if (gathered) owed <= allowed - light;
+        else if (tries && !left[TOP]) owed <= left;
+        found <= !gathered && (found || tries && left[TOP]);
+        if (tries) {last_channel, last_duty, last_gain} <= {channel, late_duty, late_gain};
+
+        write <= tries && !left[TOP] || divided && found;
+        write_channel <= divided ? last_channel : channel;
+        write_duty <= divided ? last_duty + quotient + 1'b1 : late_upper;
+    end
+    wire unused = &{cell_number, row_tap, column_tap, dividend};
 endmodule

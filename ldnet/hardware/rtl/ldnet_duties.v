@@ -1,58 +1,38 @@
-// The duties that the work is done on. A read goes through the LED map, so the LEDs of a cluster share one duty, and
-// takes two clocks.
+// The duty words that the work is done on. The LEDs of a cluster share one, which is kept at their channel. A read
+// takes READ_CLOCKS, and also gives the LED's channel and limits. A second port reads duties alone.
 //
-// `load` sweeps over the LEDs and gives each its least duty, or what the duty port was sent.
-// `finish` sweeps again, rounds each up to a PWM code, hands that on, and takes the mean.
+// `least` is the driver's least duty or, with `reserve`, what keeps the reserved regions lit.
 module ldnet_duties (
-    clk, reset, load, finish, from_port, port_write, port_led, port_code, read_led, read_duty, write, write_led,
-    write_duty, code_write, led, code, mean, done
+    clk, reserve, read_led, duty, channel, least, upper, other_led, other_duty, write, write_channel, write_duty
 );
     `include "ldnet_config.vh"
-    localparam GUARD = DUTY_BITS - PWM_BITS;
 
-    input clk, reset, load, finish, from_port, port_write, write;
-    input [LED_BITS-1:0] port_led, read_led, write_led;
-    input [PWM_BITS-1:0] port_code;
+    input clk, reserve, write;
+    input [LED_BITS-1:0] read_led, other_led, write_channel;
     input [DUTY_BITS-1:0] write_duty;
-    output [DUTY_BITS-1:0] read_duty, mean;
-    output code_write;
-    output reg [LED_BITS-1:0] led;
-    output [PWM_BITS-1:0] code;
-    output reg done;
+    output [DUTY_BITS-1:0] duty, other_duty, least, upper;
+    output [LED_BITS-1:0] channel;
 
-    reg [1:0] step;  // 0 between sweeps, then 1, 2 and 3 for each LED
-    reg loading;
-    wire sweeping = step != 0, storing = step == 3, last = led == LEDS - 1;
-
-    wire works;
-    wire [LED_MAP_CHANNEL-1:0] channel;
-    wire [PWM_BITS-1:0] sent;
-    wire [DUTY_BITS-1:0] asked = from_port ? sent << GUARD : 0;
-    wire [DUTY_BITS-1:0] loaded = !works ? 0 : asked < LOWER ? LOWER : asked > UPPER ? UPPER : asked;
-    wire [DUTY_BITS-1:0] swept = loading ? loaded : code << GUARD;
-    ldnet_rom #({TABLES, "led_map.hex"}, LEDS, LED_MAP_BITS) led_map (clk, sweeping ? led : read_led, {works, channel});
-    ldnet_ram #(LEDS, PWM_BITS) inbox (clk, port_write && port_led < LEDS, port_led, port_code, led, sent);
-    ldnet_ram #(LEDS, DUTY_BITS)
-        duties (clk, storing || write, storing ? led : write_led, storing ? swept : write_duty, channel, read_duty);
-
-    reg [DUTY_BITS+LED_BITS-1:0] sum;
-    reg [DUTY_BITS+MEAN_BITS-1:0] scaled;
-    assign code = read_duty + (1 << GUARD) - 1 >> GUARD;
-    assign code_write = storing && !loading;
-    assign mean = scaled >> MEAN_BITS;
+    reg [LED_BITS-1:0] led, other, stored_channel;
+    reg [DUTY_BITS-1:0] stored_duty;
+    reg store;
+    wire [LED_BITS-1:0] address, other_address;
 
     always @(posedge clk) begin
-        scaled <= sum * MEAN_FACTOR + (1 << MEAN_BITS - 1);
-        done <= storing && last;
-        if (load || finish) begin
-            loading <= load;
-            {led, sum} <= 0;
-            step <= 1;
-        end else if (storing) begin
-            sum <= sum + swept;
-            led <= led + 1;
-            step <= last ? 0 : 1;
-        end else if (sweeping) step <= step + 1;
-        if (reset) {step, done} <= 0;
+        {led, other} <= {read_led, other_led};
+        {store, stored_channel, stored_duty} <= {write, write_channel, write_duty};
     end
+
+`ifdef LDNET_CLUSTERS
+    ldnet_rom_pair #({TABLES, "led_channels.hex"}, LEDS, LED_BITS) channels (clk, led, address, other, other_address);
+`else
+    assign {address, other_address} = {led, other};
+`endif
+
+    wire [DUTY_BITS-1:0] lower, reserved;
+    ldnet_ram #(LEDS, DUTY_BITS) duties (clk, store, stored_channel, stored_duty, address, duty);
+    ldnet_ram #(LEDS, DUTY_BITS) copy (clk, store, stored_channel, stored_duty, other_address, other_duty);
+    ldnet_rom #({TABLES, "led_map.hex"}, LEDS, 3 * DUTY_BITS) limits (clk, address, {lower, reserved, upper});
+    ldnet_delay #(LED_BITS, 2) channel_delay (clk, 1'b0, address, channel);
+    assign least = reserve ? reserved : lower;
 endmodule

@@ -1,56 +1,74 @@
-// The LSF decoder (Schmidt 2022, 5.6.2). Over the LEDs near one point, one LED a clock, it sums
+// The LSF decoder (Schmidt 2022, 5.6.2). Over the LEDs near one point, two rows at a time, it sums
 //
 //     light = sum of influence * duty        share = sum of influence
 //
-// Influences below `weakest` do not count. Hold the inputs from `start` to `done`.
-module ldnet_gather (clk, reset, start, row, column, weakest, read_led, read_duty, done, light, share);
+// `start` takes the point's first row and column taps, and may come every GATHER_CLOCKS. Influences below `weakest`
+// do not count. `done` and the light follow a start by GATHER_CLOCKS + READ_CLOCKS + 6 clocks, the share by two fewer.
+module ldnet_gather (clk, reset, start, first_row, first_column, weakest, leds, duties, done, light, share);
     `include "ldnet_config.vh"
+    localparam INFLUENCE = LSF_MODELS_BITS;
 
     input clk, reset, start;
-    input [POINT_BITS-1:0] row, column;
-    input [LSF_MODELS_BITS-1:0] weakest;
-    output reg [LED_BITS-1:0] read_led;
-    input [DUTY_BITS-1:0] read_duty;
+    input [ROW_TAPS_ADDRESS-1:0] first_row;
+    input [COLUMN_TAPS_ADDRESS-1:0] first_column;
+    input [INFLUENCE-1:0] weakest;
+    output reg [2*LED_BITS-1:0] leds;
+    input [2*DUTY_BITS-1:0] duties;
     output done;
     output reg [ACCUMULATOR_BITS-1:0] light;
     output reg [SHARE_WIDTH-1:0] share;
 
-    reg [$clog2(TAP_ROWS+1)-1:0] i;
-    reg [$clog2(TAP_COLUMNS+1)-1:0] j;
-    reg [6:0] flowing;  // bit n: stage n holds a tap
-    wire row_ends = j == TAP_COLUMNS - 1;
+    reg [ROW_TAPS_ADDRESS-1:0] row_tap;
+    reg [COLUMN_TAPS_ADDRESS-1:0] column_tap, leftmost;
+    reg [6:0] rows_left, columns_left;
+    reg flowing;
+    wire row_ends = columns_left == 1, last = row_ends && rows_left <= 2;
 
     always @(posedge clk) begin
-        flowing <= reset ? 0 : {flowing, start || flowing[0] && !(row_ends && i == TAP_ROWS - 1)};
-        j <= !flowing[0] || row_ends ? 0 : j + 1;
-        i <= !flowing[0] ? 0 : i + row_ends;
+        flowing <= !reset && (start || flowing && !last);
+        if (start) {row_tap, leftmost} <= {first_row, first_column};
+        else if (row_ends) row_tap <= row_tap + 1'b1;
+        column_tap <= start ? first_column : row_ends ? leftmost : column_tap + 1'b1;
+        rows_left <= start ? TAP_ROWS : row_ends ? rows_left - 2 : rows_left;
+        columns_left <= start || row_ends ? TAP_COLUMNS : columns_left - 1'b1;
     end
-    assign done = flowing[6] && !flowing[5];
 
-    wire [ROW_TAPS_LED-1:0] led_row;
-    wire [COLUMN_TAPS_LED-1:0] led_column;
-    wire [ROW_TAPS_ENTRY-1:0] model_row;
-    wire [COLUMN_TAPS_ENTRY-1:0] model_column;
-    wire [$clog2(ROW_TAPS_DEPTH)-1:0] row_tap = row * TAP_ROWS + i;
-    wire [$clog2(COLUMN_TAPS_DEPTH)-1:0] column_tap = column * TAP_COLUMNS + j;
-    ldnet_rom #({TABLES, "row_taps.hex"}, ROW_TAPS_DEPTH, ROW_TAPS_BITS) row_taps (clk, row_tap, {led_row, model_row});
+    wire [LED_BITS-1:0] upper_led, lower_led;
+    wire [COLUMN_TAPS_LED-1:0] tap_column;
+    wire [COLUMN_TAPS_ENTRY-1:0] tap_entry;
+    wire [LED_BITS-1:0] led_column = `WIDE(tap_column);
+    wire [LSF_MODELS_ADDRESS-1:0] model_column = `WIDE(tap_entry);
+    wire [LSF_MODELS_ADDRESS-1:0] upper_entry, lower_entry, upper_address, lower_address;
+    wire [INFLUENCE-1:0] upper_influence, lower_influence;
+    ldnet_rom #({TABLES, "row_taps.hex"}, ROW_TAPS_DEPTH, ROW_TAPS_BITS)
+        row_taps (clk, row_tap, {upper_led, upper_entry, lower_led, lower_entry});
     ldnet_rom #({TABLES, "column_taps.hex"}, COLUMN_TAPS_DEPTH, COLUMN_TAPS_BITS)
-        column_taps (clk, column_tap, {led_column, model_column});
+        column_taps (clk, column_tap, {tap_column, tap_entry});
+    ldnet_delay #(2 * LSF_MODELS_ADDRESS, READ_CLOCKS - 2) entry_delay (
+        clk, 1'b0, {upper_entry + model_column, lower_entry + model_column}, {upper_address, lower_address}
+    );
+    ldnet_rom_pair #({TABLES, "lsf_models.hex"}, LSF_MODELS_DEPTH, INFLUENCE)
+        models (clk, upper_address, upper_influence, lower_address, lower_influence);
 
-    reg [$clog2(LSF_MODELS_DEPTH)-1:0] entry;
-    wire [LSF_MODELS_BITS-1:0] influence;
-    reg [LSF_MODELS_BITS-1:0] counted;
-    reg [LSF_MODELS_BITS+DUTY_BITS-1:0] product;
-    ldnet_rom #({TABLES, "lsf_models.hex"}, LSF_MODELS_DEPTH, LSF_MODELS_BITS) models (clk, entry, influence);
+    wire upper_counts, lower_counts, first_share, first_light;
+    ldnet_delay #(2, READ_CLOCKS + 2)
+        count_delay (clk, 1'b0, {flowing, flowing && rows_left != 1}, {upper_counts, lower_counts});
+    ldnet_delay #(1, READ_CLOCKS + 4) share_delay (clk, 1'b0, start, first_share);
+    ldnet_delay #(1, 2) light_delay (clk, 1'b0, first_share, first_light);
+    ldnet_delay #(1, READ_CLOCKS + 6) done_delay (clk, reset, flowing && last, done);
+
+    reg [INFLUENCE-1:0] upper, lower;
+    reg [INFLUENCE+DUTY_BITS-1:0] upper_light, lower_light;
+    reg [INFLUENCE+DUTY_BITS:0] both;
 
     always @(posedge clk) begin
-        read_led <= led_row * LED_COLUMNS + led_column;
-        entry <= model_row * MODEL_COLUMNS + model_column;
-        counted <= influence >= weakest ? influence : 0;
-        product <= counted * read_duty;
-        if (start) share <= 0;
-        else if (flowing[4]) share <= share + counted;
-        if (start) light <= 0;
-        else if (flowing[5]) light <= light + product;
+        leds <= {upper_led + led_column, lower_led + led_column};
+        upper <= upper_counts && upper_influence >= weakest ? upper_influence : 0;
+        lower <= lower_counts && lower_influence >= weakest ? lower_influence : 0;
+        upper_light <= upper * duties[DUTY_BITS +: DUTY_BITS];
+        lower_light <= lower * duties[0 +: DUTY_BITS];
+        both <= upper_light + lower_light;
+        share <= (first_share ? 0 : share) + `WIDE(upper) + `WIDE(lower);
+        light <= (first_light ? 0 : light) + `WIDE(both);
     end
 endmodule

@@ -1,5 +1,5 @@
-// The place of the highest set bit, but no less than LEAST. One clock.
-module ldnet_top_bit #(parameter BITS = 2, LEAST = 0) (
+// The place of the highest set bit, or 0 if there is none. One clock.
+module ldnet_top_bit #(parameter BITS = 2) (
     input clk,
     input [BITS-1:0] value,
     output reg [4:0] place
@@ -7,8 +7,8 @@ module ldnet_top_bit #(parameter BITS = 2, LEAST = 0) (
     integer i;
 
     always @(posedge clk) begin
-        place <= LEAST;
-        for (i = LEAST + 1; i < BITS; i = i + 1)
-            if (value[i]) place <= i;
+        place <= 0;
+        for (i = 1; i < BITS; i = i + 1)
+            if (value[i]) place <= i[4:0];
     end
 endmodule

@@ -1,11 +1,12 @@
 // Plays the test vectors through ldnet_top, and holds it to the integer model: every pixel, PWM code and sync signal,
 // the clocks of each frame's work, and the time that each PWM pin is high. The last line says PASS or FAIL.
 //
-// Frames follow each other as closely as the budget allows. Odd frames leave a gap after some pixels. Frame EARLY
-// has a second vsync while the work is under way, which must raise `overrun` and change nothing else.
+// Frames follow each other as closely as the budget allows. Odd frames leave random gaps between pixels. In the
+// end a vsync comes while the work is under way, which must raise `overrun` and bring back the first frame's codes.
 module ldnet_testbench;
     `include "ldnet_config.vh"
-    localparam BLANK = 4, EARLY = 2;
+    localparam PWM_CLOCKS = (64'd1 << PWM_BITS) * LEDS;
+    localparam BLANK = 4, SWITCH = 5;  // the clocks from vsync until led_code follows
 
     reg clk = 0, reset = 1, vsync = 0, hsync = 0, de = 0, use_port = 0, port_write = 0;
     reg [23:0] rgb = 0;
@@ -24,9 +25,10 @@ module ldnet_testbench;
 
     integer pixels_in, pixels_out, frames_file, frames, from_port, work_cycles, ignored;
     integer frame = 0, faults = 0, age = 0, worked = 0, longest = 0, shown = 0, i, x, y;
-    integer port_codes [0:LEDS-1], codes [0:LEDS-1], high [0:LEDS-1];
+    integer port_codes [0:LEDS-1], codes [0:LEDS-1], bright [0:LEDS-1], high [0:LEDS-1];
     reg [47:0] expected;
     reg [23:0] pixel;
+    reg in_time;  // whether the last frame's codes last for a PWM period, before the input counts as lost
     reg [3*LATENCY-1:0] syncs = 0;
 
     task check(input [8*8-1:0] what, input integer index, input [47:0] got, input [47:0] wanted);
@@ -51,7 +53,7 @@ module ldnet_testbench;
                       {expected[32 +: OUTPUT_BITS], expected[16 +: OUTPUT_BITS], expected[0 +: OUTPUT_BITS]});
                 shown = shown + 1;
             end
-            if (!reset && age > 1) check("LED", led, led_code, codes[led]);
+            if (!reset && age > SWITCH) check("LED", led, led_code, codes[led]);
         end
     endtask
 
@@ -74,7 +76,7 @@ module ldnet_testbench;
                 {de, rgb} = {1'b1, pixel};
                 tick;
                 {de, rgb} = {1'b0, ~pixel};
-                if (frame % 2 && (x + y) % 5 == 0) tick;
+                if (frame % 2 && $random % 8 == 0) tick;
             end
         end
     endtask
@@ -100,15 +102,33 @@ module ldnet_testbench;
             for (i = 0; i < LEDS; i = i + 1) ignored = $fscanf(frames_file, "%d", codes[i]);
             {age, worked, shown} = 0;
             pulse_vsync;
-            if (frame == EARLY) pulse_vsync;
+            if (frame == 0) for (i = 0; i < LEDS; i = i + 1) bright[i] = codes[i];
             play_pixels;
             repeat (LATENCY) tick;
             write_port;
-            while (age <= WORK_CYCLES) tick;
+            while (age <= work_cycles + 1) tick;
             check("pixels", 0, shown, HEIGHT * WIDTH);
+`ifdef LDNET_GUARD
+            if (worked > work_cycles) check("clocks", 0, worked, work_cycles);
+`else
             check("clocks", 0, worked, work_cycles);
-            check("overrun", 0, overrun, frame == EARLY);
+`endif
+            check("overrun", 0, overrun, 0);
             if (worked > longest) longest = worked;
+        end
+    endtask
+
+    task overrun_work;
+        begin
+            vsync = 1;
+            age = -2 * LATENCY;
+            tick;
+            vsync = 0;
+            repeat (LATENCY) tick;
+            pulse_vsync;
+            for (i = 0; i < LEDS; i = i + 1) codes[i] = bright[i];
+            repeat (LEDS + 2 * LATENCY) tick;
+            check("overrun", 0, overrun, 1);
         end
     endtask
 
@@ -134,10 +154,12 @@ module ldnet_testbench;
             repeat (LATENCY) tick;
             reset = 0;
             for (frame = 0; frame < frames; frame = frame + 1) play_frame;
-            time_pins;
+            in_time = age + PWM_CLOCKS < LOST_CLOCKS;
+            if (in_time) time_pins;
+            overrun_work;
+            if (!in_time) time_pins;
             if (faults) $display("FAIL: %0d mismatches", faults);
             else $display("PASS: %0d frames, longest work %0d clocks", frames, longest);
         end
-        $finish;
     end
 endmodule

@@ -1,0 +1,91 @@
+// The light that a point needs, 16 clocks after its `start`: the floor of the brightest patch around it, from a table
+// that can be loaded. Below `low` a sweep brings the point up to `raised`. One clock later, the filter's sweeps may
+// find it `too_bright`, and bring it down to `lowered`.
+module ldnet_guard_need (
+    clk, start, x, first_patch, first_place, first_point, trigger, aim, hold, continues, load, load_highlights,
+    load_address, load_word, find, corner, across, peak, light, store, asks, low, raised, lowered, too_bright
+);
+    `include "ldnet_config.vh"
+
+    input clk, start, continues, load, load_highlights, store;
+    input [1:0] hold;
+    input [31:0] light;
+    input [POINT_BITS-1:0] x;
+    input [PATCH_BITS-1:0] first_patch;
+    input [PLACE_BITS-1:0] first_place;
+    input [GUARD_SHADE_ADDRESS-1:0] first_point;
+    input [8:0] trigger, aim, load_address;
+    input [16:0] load_word;
+    input [7:0] peak;
+    output reg find, across;
+    output reg [PATCH_BITS-1:0] corner;
+    output asks, too_bright;
+    output [31:0] low, raised, lowered;
+
+    wire [POINT_BITS-1:0] late_x, later_x;
+    wire [POINT_BITS-1:0] left = x == 0 ? x : x - 1'b1;
+    wire [31:0] patch = `WIDE(first_patch) + `WIDE(left);
+    reg [31:0] place, point;
+    ldnet_delay #(POINT_BITS, 5) place_delay (clk, 1'b0, x, late_x);
+    ldnet_delay #(POINT_BITS, 3) point_delay (clk, 1'b0, late_x, later_x);
+
+    always @(posedge clk) begin
+        {find, corner, across} <= {start, patch[PATCH_BITS-1:0], x != 0 && `WIDE(x) != POINT_COLUMNS - 1};
+        place <= `WIDE(first_place) + `WIDE(late_x);
+        point <= `WIDE(first_point) + `WIDE(later_x);
+    end
+
+    wire masked;
+    wire [16:0] word;
+    wire [GUARD_SHADE_BITS-1:0] shade;
+    reg [16:0] need;
+    ldnet_ram #(512, 17, {TABLES, "needs.hex"}) needs (clk, load, load_address, load_word, {masked, peak}, word);
+    ldnet_rom #({TABLES, "guard_shade.hex"}, GUARD_SHADE_DEPTH, GUARD_SHADE_BITS)
+        shades (clk, point[GUARD_SHADE_ADDRESS-1:0], shade);
+
+`ifdef LDNET_MASK
+    ldnet_rom #({TABLES, "guard_mask.hex"}, POINT_ROWS * POINT_COLUMNS, 1) mask (clk, place[PLACE_BITS-1:0], masked);
+`else
+    assign masked = 0;
+`endif
+
+`ifdef LDNET_OUT_OF_REACH
+    wire [PLACE_BITS-1:0] late_place;
+    wire [16:0] most;
+    ldnet_delay #(PLACE_BITS, 2) most_delay (clk, 1'b0, place[PLACE_BITS-1:0], late_place);
+    ldnet_rom #({TABLES, "guard_most.hex"}, POINT_ROWS * POINT_COLUMNS, 17) reach (clk, late_place, most);
+    always @(posedge clk) need <= word > most ? most - (most >> 5) : word;
+`else
+    always @(posedge clk) need <= word;
+`endif
+
+    reg [24:0] triggered, aimed;
+    reg [ALL_ON_BITS:0] all_on;
+    reg [29:0] least_light, wanted_light;
+    ldnet_delay #(1, 5) ask_delay (clk, 1'b0, need != 0, asks);
+
+    always @(posedge clk) begin
+        triggered <= need * trigger;
+        aimed <= need * aim;
+        all_on <= (1 << ALL_ON_BITS) - `WIDE(shade);
+        least_light <= triggered[24:8] * all_on;
+        wanted_light <= aimed[24:8] * all_on;
+    end
+
+    wire [31:0] least, wanted;
+    ldnet_delay #(64, 3) light_delay (clk, 1'b0, {least_light, 2'b0, wanted_light, 2'b0}, {least, wanted});
+`ifdef LDNET_FILTER
+    wire [31:0] band_low, band_raised;
+    wire above_band;
+    ldnet_guard_hold bands (
+        clk, hold == 1 && !continues, hold == 1, hold == 3, load_highlights, load_address[7:0], load_word,
+        place[PLACE_BITS-1:0], peak, all_on, {least_light, 2'b0}, light, store, band_low, band_raised,
+        lowered, above_band
+    );
+    assign {low, raised, too_bright} = hold != 0 ? {band_low, band_raised, above_band} : {least, wanted, 1'b0};
+`else
+    assign {low, raised, lowered, too_bright} = {least, wanted, 33'b0};
+    wire unused_filter = &{hold, continues, load_highlights, light, store};
+`endif
+    wire unused = &{patch, place, point, triggered, aimed};
+endmodule

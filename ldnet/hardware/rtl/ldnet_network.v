@@ -1,0 +1,81 @@
+// `ldnet_lite`: turns the statistics into the network's inputs, runs it, and raises each LED to the duty that it gives.
+module ldnet_network (
+    clk, reset, start, load_weights, load_biases, load_conditions, load_address, load_word,
+    find, corner, down, across, found, peak, read_zone, counts, led, duty, upper, write, write_duty, done
+);
+    `include "ldnet_config.vh"
+
+    input clk, reset, start, load_conditions, found;
+    input [3:0] load_weights;
+    input [1:0] load_biases;
+    input [15:0] load_address;
+    input [31:0] load_word;
+    input [7:0] peak;
+    input [COUNTS*COUNT_BITS-1:0] counts;
+    input [DUTY_BITS-1:0] duty, upper;
+    output find, write, done;
+    output [PATCH_BITS-1:0] corner;
+    output [POINT_BITS-1:0] down, across;
+    output [LED_BITS-1:0] read_zone, led;
+    output reg [DUTY_BITS-1:0] write_duty;
+
+    wire peak_writes, top_writes, count_writes, peaked, counted, conditioned, computed;
+    wire [LED_BITS-1:0] peak_zone, near_zone, condition_zone;
+    wire [3:0] part;
+    wire [2:0] count;
+    wire [7:0] peak_value, count_value, condition_value, new_top, top, leak_code, steps;
+    reg decoding;
+    ldnet_encode_peaks encode_peaks (
+        clk, reset, start, find, corner, down, across, found, peak,
+        peak_writes, peak_zone, part, peak_value, top_writes, new_top, peaked
+    );
+    ldnet_ram #(LEDS, 8) tops (clk, top_writes, peak_zone, new_top, decoding ? led : near_zone, top);
+    ldnet_encode_counts encode_counts (
+        clk, reset, peaked, read_zone, counts, near_zone, top, count_writes, count, count_value, leak_code, counted
+    );
+
+    // The last 8 inputs are the same in every zone: the price, then the constants.
+    wire [9:0] condition_step;
+    reg [2:0] condition;
+    wire condition_writes = |condition_step[9:2];
+    wire [8:0] condition_address = condition == 0 ? {1'b0, leak_code} : {6'b100000, condition - 3'd1};
+    ldnet_each_led #(10) conditioning (clk, reset, counted, condition_zone, condition_step, conditioned);
+    ldnet_ram #(CONDITIONS_DEPTH, 8, {TABLES, "conditions.hex"})
+        conditions (clk, load_conditions, load_address[8:0], load_word[7:0], condition_address, condition_value);
+
+    reg input_writes;
+    reg [LED_BITS-1:0] zone;
+    reg [4:0] channel;
+    reg [7:0] value;
+    ldnet_engine engine (
+        clk, reset, conditioned, load_weights, load_biases, load_address, load_word,
+        input_writes, zone, channel, value, led, steps, computed
+    );
+
+    always @(posedge clk) begin
+        condition <= |condition_step[8:0] ? condition + 1'b1 : 0;
+        input_writes <= peak_writes || count_writes || condition_writes;
+        if (peak_writes) {zone, channel, value} <= {peak_zone, 1'b0, part, peak_value};
+        else if (count_writes) {zone, channel, value} <= {read_zone, 2'b10, count, count_value};
+        else {zone, channel, value} <= {condition_zone, 2'b11, condition - 3'd2, condition_value};
+    end
+
+    // An LED's level is its zone's top, plus two for each step that the network gives.
+    wire [9:0] step;
+    wire [DUTY_BITS-1:0] word;
+    reg [10:0] sum;
+    reg [7:0] level;
+    reg [DUTY_BITS-1:0] raised;
+    ldnet_each_led #(10) decode (clk, reset, computed, led, step, done);
+    ldnet_rom #({TABLES, "level_duties.hex"}, 256, DUTY_BITS) level_duties (clk, level, word);
+    assign write = step[9];
+
+    always @(posedge clk) begin
+        decoding <= !start && (computed || decoding);
+        sum <= {3'b0, top} + {{2{steps[7]}}, steps, 1'b0};
+        level <= sum[10] ? 0 : |sum[9:8] ? 8'hFF : sum[7:0];
+        raised <= word > duty ? word : duty;
+        write_duty <= raised > upper ? upper : raised;
+    end
+    wire unused = &step;
+endmodule
