@@ -43,10 +43,10 @@ def repeated(builder: Any, value: Any, lanes: int) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INT, lanes)(None))
 
 
-def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def call(builder: Any, name: str, result: Any, *arguments: Any, **flags: Any) -> Any:
     """For an intrinsic: one of LLVM's own."""
     kind = ir.FunctionType(result, [each.type for each in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, **flags)
 
 
 @intrinsic
@@ -89,3 +89,17 @@ def load_word(typing: Any, array: Any, place: Any) -> Any:
         return builder.load(address(context, builder, array, *values, ir.IntType(64)), align=1)
 
     return types.uint64(array, types.intp), build
+
+
+def _extreme(name: str) -> Any:
+    def typing(context: Any, first: Any, second: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return call(builder, name, ir.FloatType(), *values, fastmath=("nnan", "nsz"))
+
+        return types.float32(types.float32, types.float32), build
+
+    return intrinsic(typing)
+
+
+larger, smaller = _extreme("llvm.maxnum.f32"), _extreme("llvm.minnum.f32")
+"""`max` and `min` of float32. A loop that keeps a running one vectorises only with these."""

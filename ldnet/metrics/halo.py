@@ -4,6 +4,7 @@ import numpy as np
 from numpy import float32
 
 from ldnet.base.compiled import kernel
+from ldnet.base.vectors import larger, smaller
 from ldnet.display.panel import Panel
 
 BLACK = 1e-5
@@ -42,8 +43,8 @@ def _extremes(asked: np.ndarray, backlight: np.ndarray) -> tuple[float, float]:
     for x in range(len(asked)):
         behind = backlight[x]
         darkest, brightest = (
-            min(darkest, behind if asked[x] < float32(BLACK) else float32(_NONE)),
-            max(brightest, asked[x]),
+            smaller(darkest, behind if asked[x] < float32(BLACK) else float32(_NONE)),
+            larger(brightest, asked[x]),
         )
     return darkest, brightest
 

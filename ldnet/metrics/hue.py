@@ -4,6 +4,7 @@ import numpy as np
 from numpy import float32
 
 from ldnet.base.compiled import in_bands, inlined, kernel
+from ldnet.base.vectors import larger
 
 _COLOURED = 0.2  # the least difference between the channels, in signal; a paler pixel has no hue to speak of
 
@@ -21,7 +22,7 @@ def worst_turn(start: int, stop: int, asked: np.ndarray, shown: np.ndarray) -> f
             hue, span = _hue(asked[0, y, x], asked[1, y, x], asked[2, y, x])
             shown_hue, shown_span = _hue(shown[0, y, x], shown[1, y, x], shown[2, y, x])
             turn = min(abs(hue - shown_hue), float32(6) - abs(hue - shown_hue))
-            worst = max(worst, turn if (span >= float32(_COLOURED)) & (shown_span > float32(1e-3)) else float32(0))
+            worst = larger(worst, turn if (span >= float32(_COLOURED)) & (shown_span > float32(1e-3)) else float32(0))
     return 60 * float(worst)
 
 

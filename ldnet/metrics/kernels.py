@@ -4,11 +4,13 @@ import numpy as np
 from numba import uint64
 
 from ldnet.base.compiled import kernel
+from ldnet.base.vectors import smaller
 from ldnet.display.shown import shown_light
 from ldnet.display.tables import FIRST_BITS, LEAST
 from ldnet.display.transfer import LUMA
 
 SHIFT = 16  # 128 entries an octave; between them a power law is straight to two parts in a million
+_LEAST_NORMAL = np.finfo(np.float32).tiny
 
 Array = np.ndarray
 
@@ -74,11 +76,10 @@ def floor_and_clipping(start: int, stop: int, brightest: Array, backlight: Array
     """The least share of its light that a pixel gets, and how many pixels clip beyond rounding."""
     floor, clipped = np.float32(1), 0
     for y in range(start, stop):
-        asked, given, lower = brightest[y], backlight[y], 0
-        for x in range(len(asked)):  # counting vectorises, and few rows hold a new least share
-            clipped += asked[x] > given[x] * np.float32(1 + 1e-5)
-            lower += asked[x] * floor > given[x]
-        for x in range(len(asked) if lower else 0):
-            if asked[x] * floor > given[x] and asked[x] > given[x] * np.float32(1 + 1e-5):
-                floor = min(floor, given[x] / asked[x])
+        asked, given, count = brightest[y], backlight[y], np.float32(0)
+        for x in range(len(asked)):
+            clips = asked[x] > given[x] * np.float32(1 + 1e-5)
+            count += np.float32(clips)
+            floor = smaller(floor, given[x] / max(asked[x], _LEAST_NORMAL) if clips else np.float32(1))
+        clipped += int(count)
     return float(floor), clipped

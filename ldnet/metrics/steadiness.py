@@ -4,6 +4,7 @@ import numpy as np
 from numpy import float32
 
 from ldnet.base.compiled import in_bands, kernel
+from ldnet.base.vectors import larger
 
 _DARK = 15.5  # codes; darker pixels follow the leakage
 _WAVER = 1.5  # codes by which a pixel may differ and count as unchanged
@@ -82,13 +83,13 @@ def compare(
         for x in range(len(before)):
             now = codes * max(asked[0, y, x], asked[1, y, x], asked[2, y, x])
             seen = codes * max(shown[0, y, x], shown[1, y, x], shown[2, y, x])
-            brightest, glow = max(brightest, now), max(glow, seen)
+            brightest, glow = larger(brightest, now), larger(glow, seen)
             rises[x], errors[x], before[x] = now - before[x], seen - now, now
         for x in range(len(before)):
             stays, error = (abs(rises[x]) < waver) & (before[x] > float32(_DARK)), errors[x]
             least, most = min(error, leasts[x] + float32(_FORGET)), max(error, mosts[x] - float32(_FORGET))
             leasts[x], mosts[x] = least if stays else error, most if stays else error
-            change = max(change, most - least if stays else -one)
+            change = larger(change, most - least if stays else -one)
         for x in range(len(before)):
             arrives = one if rises[x] > edge else zero
             arrived, left = arrived + arrives, left + (one if rises[x] < -edge else zero)

@@ -8,6 +8,7 @@ from numpy import float32
 from torch import Tensor
 
 from ldnet.base.compiled import kernel
+from ldnet.base.vectors import larger
 from ldnet.constraints.guard import MARGIN, Guard
 from ldnet.constraints.limits import Limits
 from ldnet.display.precision import HALF_LIMIT
@@ -55,7 +56,7 @@ def _closing_share(targets: Array, light: Array, most: Array) -> float:
     share = float32(0)
     for index in range(len(targets)):
         own = (targets[index] - light[index]) / max(most[index] - light[index], float32(MARGIN / 4))
-        share = own if own > share else share
+        share = larger(share, own)
     return float(share)
 
 
