@@ -2,13 +2,18 @@
 
 import copy
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import torch
+from numba import uint64
+from numpy import float32
 from torch import Tensor
 
+from ldnet.base.compiled import in_bands, kernel
+from ldnet.base.powers import power
 from ldnet.display.buffers import BufferModule
-from ldnet.display.panel import Panel
+from ldnet.display.panel import Panel, has_values
 from ldnet.display.precision import full_precision
 
 _HERMITE = [[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]  # end values and slopes to a cubic
@@ -39,6 +44,7 @@ class CellError(BufferModule):
         super().__init__()
         self.exponent, self.darkest, self.white = panel.transfer.exponent, darkest, (levels - 1) // stride
         self.intervals = math.ceil(self.white * panel.driver.boost ** (1 / self.exponent))
+        self.knots = float(self.exponent), darkest, self.white, self.intervals
         knots = self.intervals + 1
         with torch.inference_mode(False), torch.enable_grad():
             transfer = copy.deepcopy(panel.transfer).cpu()  # not every device has float64
@@ -66,6 +72,8 @@ class CellError(BufferModule):
     @full_precision
     def forward(self, splines: Tensor, backlight: Tensor) -> ErrorTerms:
         """`backlight` has the shape of `splines` without its last dimension."""
+        if backlight.requires_grad and not splines.requires_grad and _suits_kernel(splines, backlight):
+            return ErrorTerms(*_CompiledTerms.apply(splines, backlight, self.knots))
         backlight = backlight + (self.darkest - backlight.detach()).clamp_min(0)
         knot = self.white * (backlight if self.exponent == 1 else backlight ** (1 / self.exponent))
         interval = knot.detach().floor().clamp_max(self.intervals - 1)
@@ -76,3 +84,58 @@ class CellError(BufferModule):
         return ErrorTerms(
             a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate, bend.detach().relu() * 2 * rate * rate
         )
+
+
+def _suits_kernel(splines: Tensor, backlight: Tensor) -> bool:
+    plain = all(each.is_cpu and each.dtype == torch.float32 and has_values(each) for each in (splines, backlight))
+    return plain and splines.shape[:-1] == backlight.shape
+
+
+class _CompiledTerms(torch.autograd.Function):
+    """`CellError.forward` for training on a CPU. Each term is the derivative of the one before."""
+
+    @staticmethod
+    def forward(context: Any, splines: Tensor, backlight: Tensor, knots: tuple[float, ...]) -> tuple[Tensor, ...]:
+        terms = np.empty((3, backlight.numel()), np.float32)
+        flat = splines.flatten(0, -2).contiguous().numpy(), backlight.detach().flatten().contiguous().numpy()
+        in_bands(spline_terms, backlight.numel(), *flat, *knots, terms)
+        value, slope, bend = (torch.from_numpy(each.reshape(backlight.shape)) for each in terms)
+        context.save_for_backward(slope, bend)
+        context.mark_non_differentiable(curvature := bend.relu())
+        return value, slope, curvature
+
+    @staticmethod
+    def backward(context: Any, of_value: Tensor, of_slope: Tensor, _: Tensor) -> tuple[None, Tensor, None]:
+        slope, bend = context.saved_tensors
+        return None, torch.addcmul(of_value * slope, of_slope, bend), None
+
+
+@kernel
+def spline_terms(
+    start: int,
+    stop: int,
+    splines: np.ndarray,
+    backlight: np.ndarray,
+    exponent: float,
+    darkest: float,
+    white: int,
+    intervals: int,
+    out: np.ndarray,
+) -> None:
+    """Write the cells' value, slope and curvature, this with its sign, to the first three rows of `out`."""
+    lights, knots, rates = backlight[start:stop], out[0, start:stop], out[1, start:stop]
+    for cell in range(len(lights)):
+        light: Any = max(lights[cell], float32(darkest))
+        knots[cell] = float32(white) * (light if exponent == 1 else power(light, float32(1 / exponent)))
+        rates[cell] = knots[cell] / (float32(exponent) * light)
+    for cell in range(uint64(start), uint64(stop)):
+        knot, rate, one = out[0, cell], out[1, cell], uint64(1)
+        interval = min(max(int(knot), 0), intervals - 1)
+        t, place = knot - float32(interval), uint64(2 * interval)
+        a, b = splines[cell, place], splines[cell, place + one]
+        rise, end = splines[cell, place + one + one] - a, splines[cell, place + one + one + one]
+        d = b + end - rise - rise
+        c = rise - b - d
+        bend = c + float32(3) * t * d
+        out[0, cell], out[1, cell] = a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate
+        out[2, cell] = bend * float32(2) * rate * rate

@@ -5,12 +5,12 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numba import uint64
-from numpy import float32, int32
+from numpy import float32
 
 from ldnet.base.compiled import kernel
 from ldnet.base.matmul import in_columns, multiply, whole
-from ldnet.base.powers import log2, power
+from ldnet.base.powers import log2
+from ldnet.display.cell_error import spline_terms
 from ldnet.display.precision import HALF_LIMIT
 from ldnet.losses.goal import Goal
 from ldnet.networks.features import CONTENT_FEATURES, LEVELS, NO_FLOOR, POOL, USUAL_MSE, Features
@@ -23,11 +23,11 @@ class CompiledFeatures:
     def __init__(self, features: Features, owners: Array) -> None:
         """`owners` is the LED of each zone."""
         self._boost, error = float32(features.boost), features.error
-        self._corners = [CompiledSpread(each) for each in features.corners]  # type: ignore[arg-type]
+        self._corners = [CompiledSpread(each) for each in features.corners]
         self._cells, self._blocks = _Pooling(features.cells, owners), _Pooling(features.blocks, owners)
         self._per_level, self._all_levels = in_columns(error.per_level.numpy()), whole(LEVELS)
         self._splines = np.empty((self._cells.maps[0].size, self._per_level.shape[1]), np.float32)
-        self._knots = error.exponent, error.darkest, error.white, error.intervals
+        self._knots = error.knots
         self._all_on = 0.0
 
     def read(self, histograms: Array, content: Array) -> float:
@@ -41,7 +41,12 @@ class CompiledFeatures:
         """For (1, L) duties whose mean over the zones is `power`. Gives moves 1 and 2."""
         cells = self._cells
         backlight = cells.spread.light(leds * self._boost).ravel()
-        mse = max(_cell_terms(self._splines, backlight, *self._knots, cells.flat), 0)
+        terms = cells.flat
+        spline_terms(0, len(backlight), self._splines, backlight, *self._knots, terms)
+        mse = max(float(terms[0].sum()) / len(backlight), 0)
+        terms[0], terms[3] = terms[1], backlight  # the slope, its size, the curvature and the backlight
+        np.abs(terms[1], out=terms[1])
+        np.maximum(terms[2], 0, out=terms[2])
         price = goal.price(max(min(mse, self._all_on + USUAL_MSE), 0))
         seen = cells.spread.gathered(cells.maps), *cells.tables, cells.shares, cells.flat[0]
         _of_error(*seen, price, mse + price * power + 1e-7, self._boost, out, first, moves)
@@ -90,30 +95,6 @@ def _content(histograms: Array, members: Array, shares: Array, out: Array) -> No
             above += mean[2 * index + 1] + mean[2 * index]
         for index in range(CONTENT_FEATURES):
             out[zone, index] = np.sqrt(np.sqrt(out[zone, index])) * float32(2) - float32(1)
-
-
-@kernel
-def _cell_terms(
-    splines: Array, backlight: Array, exponent: float, darkest: float, white: int, intervals: int, out: Array
-) -> float:
-    """`CellError`. Writes each cell's slope, its size, the curvature and the backlight, and returns the MSE."""
-    knots, rates, total = out[0], out[1], 0.0
-    for cell in range(len(backlight)):
-        light = max(backlight[cell], float32(darkest))
-        knots[cell] = float32(white) * (light if exponent == 1 else power(light, float32(1 / exponent)))
-        rates[cell], out[3, cell] = knots[cell] / (float32(exponent) * light), backlight[cell]
-    for cell in range(len(backlight)):
-        interval, rate = min(int32(knots[cell]), intervals - 1), rates[cell]
-        t, place, one = knots[cell] - float32(interval), uint64(2 * interval), uint64(1)
-        a, b = splines[cell, place], splines[cell, place + one]
-        rise, end = splines[cell, place + one + one] - a, splines[cell, place + one + one + one]
-        d = b + end - rise - rise
-        c = rise - b - d
-        bend = c + float32(3) * t * d
-        total += a + t * (b + t * (c + t * d))
-        slope = (b + t * (c + bend)) * rate
-        out[0, cell], out[1, cell], out[2, cell] = slope, abs(slope), max(bend, float32(0)) * float32(2) * rate * rate
-    return total / len(backlight)
 
 
 @kernel

@@ -37,24 +37,32 @@ class Muon(torch.optim.AdamW):
         loss = closure() if closure else None
         settings = self.param_groups[0]
         with torch.no_grad():
+            alike: dict[torch.Size, list[Tensor]] = {}
             for weight in self.hidden:
                 if weight.grad is not None:
-                    momentum = (
-                        self.state[weight].setdefault("momentum", torch.zeros_like(weight)).lerp_(weight.grad, 0.1)
-                    )
-                    update = _orthogonal(weight.grad.lerp(momentum, 0.9).flatten(1)).reshape(weight.shape)
-                    weight.mul_(1 - settings["lr"] * settings["weight_decay"]).sub_(update, alpha=settings["lr"])
-                    self.state[weight].setdefault("step", torch.zeros(()))  # AdamW expects one when it loads a state
-                    weight.grad = None
+                    alike.setdefault(weight.shape, []).append(weight)
+            for weights in alike.values():  # layers of one shape go through the rounds together
+                updates = _orthogonal(torch.stack([self._direction(each).flatten(1) for each in weights]))
+                for weight, update in zip(weights, updates, strict=True):
+                    weight.mul_(1 - settings["lr"] * settings["weight_decay"])
+                    weight.sub_(update.reshape(weight.shape), alpha=settings["lr"])
         super().step()
         return loss
 
+    def _direction(self, weight: Tensor) -> Tensor:
+        """Nesterov's momentum. It uses up the gradient, so that AdamW passes over this weight."""
+        gradient, weight.grad, state = weight.grad, None, self.state[weight]
+        assert gradient is not None
+        state.setdefault("step", torch.zeros(()))  # AdamW expects one when it loads a state
+        return gradient.lerp(state.setdefault("momentum", torch.zeros_like(weight)).lerp_(gradient, 0.1), 0.9)
 
-def _orthogonal(matrix: Tensor) -> Tensor:
-    """Five Newton-Schulz rounds, scaled to about the size of an Adam update."""
-    wide = matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T
-    wide = wide / (wide.norm() + 1e-12)
+
+def _orthogonal(matrices: Tensor) -> Tensor:
+    """Five Newton-Schulz rounds on each of a stack, scaled to about the size of an Adam update."""
+    _, rows, columns = matrices.shape
+    wide = matrices if rows <= columns else matrices.mT
+    wide = wide / (wide.norm(dim=(1, 2), keepdim=True) + 1e-12)
     for _ in range(5):
-        gram = wide @ wide.T
-        wide = 3.4445 * wide + (-4.775 * gram + 2.0315 * gram @ gram) @ wide
-    return (wide if matrix.shape[0] <= matrix.shape[1] else wide.T) * 0.2 * max(matrix.shape) ** 0.5
+        gram = wide @ wide.mT
+        wide = torch.baddbmm(wide, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), wide, beta=3.4445)
+    return (wide if rows <= columns else wide.mT) * 0.2 * max(rows, columns) ** 0.5

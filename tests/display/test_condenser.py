@@ -53,3 +53,15 @@ def test_the_pixel_kernel_equals_autograd(compensation):
     value, gradient = pixel_error(panel, image, leds.detach())
     assert value == pytest.approx(expected.item(), rel=1e-5)
     torch.testing.assert_close(gradient, torch.autograd.grad(expected, leds)[0], rtol=1e-4, atol=1e-9)
+
+
+@pytest.mark.parametrize("changes", [{}, LINEAR])
+def test_the_cell_kernel_gives_the_terms_and_gradients_of_autograd(changes):
+    panel, rng = small(**changes), torch.Generator().manual_seed(0)
+    error = CellError(panel, 48, darkest=1e-4)
+    splines, light = error.splines(torch.rand(2, 6, 10, 48, generator=rng)), torch.rand(2, 6, 10, generator=rng) ** 4
+    results = []
+    for in_torch in False, True:
+        terms = error(splines.requires_grad_(in_torch), light.requires_grad_())
+        results.append((*terms, *torch.autograd.grad((terms.value * 3 + terms.slope * 0.01).sum(), light)))
+    torch.testing.assert_close(*results, rtol=2e-3, atol=2e-3)
