@@ -8,9 +8,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ldnet.base.vectors import address, call, repeated
+from ldnet.base.vectors import address, call, intrinsic, repeated
 
 INT_LANES = 16
 

@@ -71,7 +71,9 @@ COMMANDS = {
         "chen|jo|zhou|zhu|global|ssc|corners|failure|parallel [PATH ...]",
         ("zhou", "zhu hdr_photos", "ssc screens panel=cluster216", "failure panel.driver.boost=1.2"),
     ),
-    "speed": Command("Time the fast paths beside their baselines", "", ("", "parts=[frame,ssim]")),
+    "speed": Command(
+        "Time the fast paths beside their baselines", "", ("", "parts=[frame,4k]", "parts=[clip] video=film.mp4")
+    ),
     "list": Command(
         "Show panels, methods and checkpoints",
         "[PANEL_OR_METHOD] [draw=PICTURE]",

@@ -120,8 +120,8 @@ def _higher(a: Any, b: Any) -> Any:
 
 
 @kernel
-def code_sum(start: int, stop: int, planes: Array) -> int:
-    total = 0
+def code_sum(start: int, stop: int, planes: Array) -> np.int64:
+    total = np.int64(0)
     for y in range(start, stop):
         row, partial = planes[0, y], np.uint32(0)
         for x in range(len(row)):

@@ -37,7 +37,7 @@ def halo_scores(asked: np.ndarray, backlight: np.ndarray, leakage: np.ndarray) -
 
 
 @kernel
-def _extremes(asked: np.ndarray, backlight: np.ndarray) -> tuple[float, float]:
+def _extremes(asked: np.ndarray, backlight: np.ndarray) -> tuple[float32, float32]:
     """The least backlight behind a black pixel, and the most light that a pixel asks for."""
     darkest, brightest = float32(_NONE), float32(0)
     for x in range(len(asked)):

@@ -4,7 +4,7 @@ Light over backlight is a difference of logarithms, so an 8-bit sub-pixel takes 
 kilobytes, which the panel model itself fills. Deeper frames, and panels with no such table, take the formula.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -12,7 +12,7 @@ from numba import uint64
 from numpy import float32, int32
 from torch import Tensor
 
-from ldnet.base.compiled import in_bands, kernel
+from ldnet.base.compiled import in_bands, inlined, kernel
 from ldnet.base.errors import InputError
 from ldnet.base.powers import log2
 from ldnet.display.condenser import rows_of
@@ -123,10 +123,15 @@ def _by_tables(
             look_up_pixels(source, target, behind, x, level_bytes, codes, shift)
         for x in range(uint64(whole), uint64(width)):
             red, green, blue = uint64(3) * x, uint64(3) * x + uint64(1), uint64(3) * x + uint64(2)
-            lit = int32(behind[x])
-            target[red] = codes[0, uint64(min(max(int32(levels[0, source[red]]) - lit, 0) >> shift, last))]
-            target[green] = codes[one, uint64(min(max(int32(levels[one, source[green]]) - lit, 0) >> shift, last))]
-            target[blue] = codes[other, uint64(min(max(int32(levels[other, source[blue]]) - lit, 0) >> shift, last))]
+            target[red] = codes[0, _entry(levels[0, source[red]], behind[x], shift, last)]
+            target[green] = codes[one, _entry(levels[one, source[green]], behind[x], shift, last)]
+            target[blue] = codes[other, _entry(levels[other, source[blue]], behind[x], shift, last)]
+
+
+@inlined
+def _entry(level: Any, behind: Any, shift: int, last: int) -> Any:
+    difference: Any = int32(level) - int32(behind)
+    return uint64(min(max(difference, 0) >> shift, last))
 
 
 @kernel

@@ -8,9 +8,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from ldnet.base.vectors import CPU_FEATURES, address, call, repeated
+from ldnet.base.vectors import CPU_FEATURES, address, call, intrinsic, repeated
 
 PIXELS, PAGE = 64, 128
 HAS_PERMUTES = "+avx512vbmi" in CPU_FEATURES

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import torch
@@ -22,8 +23,8 @@ Steps = list[Callable[[Array], Array]]
 class CompiledSpread:
     """`Spread` without gradients. `light` and `gathered` take float32 arrays. A matrix of LSFs stays in torch."""
 
-    def __init__(self, spread: Spread) -> None:
-        self.spread = spread
+    def __init__(self, spread: Any) -> None:
+        self.spread: Spread = spread
 
     def __call__(self, leds: Tensor) -> Tensor:
         return torch.from_numpy(self.light(leds.numpy())) if leds.is_cpu else self.spread(leds)
