@@ -69,7 +69,7 @@ def load_ints(typing: Any, array: Any, place: Any, count: Any) -> Any:
     """Reads no more than `count` values, and fills the vector with zeros."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer = address(context, builder, array, *values[:2], _INTS)
+        pointer = address(context, builder, array, values[0], values[1], _INTS)
         mask = _first(builder, values[2])
         return call(
             builder, f"llvm.masked.load.v{INT_LANES}i32.p0", _INTS, pointer, _INTS.element(4), mask, _INTS(None)
@@ -81,7 +81,7 @@ def load_ints(typing: Any, array: Any, place: Any, count: Any) -> Any:
 @intrinsic
 def store_ints(typing: Any, array: Any, place: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], address(context, builder, array, *values[:2], _INTS), align=4)
+        builder.store(values[2], address(context, builder, array, values[0], values[1], _INTS), align=4)
 
     return (types.void(array, types.intp, vector), build) if _holds_ints(array) else None
 

@@ -59,7 +59,7 @@ def zero_floats(typing: Any) -> Any:
 @intrinsic
 def load(typing: Any, array: Any, place: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(address(context, builder, array, *values, _FLOATS), align=4)
+        return builder.load(address(context, builder, array, values[0], values[1], _FLOATS), align=4)
 
     return _Floats()(array, types.intp), build
 
@@ -67,7 +67,7 @@ def load(typing: Any, array: Any, place: Any) -> Any:
 @intrinsic
 def store(typing: Any, array: Any, place: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], address(context, builder, array, *values[:2], _FLOATS), align=4)
+        builder.store(values[2], address(context, builder, array, values[0], values[1], _FLOATS), align=4)
 
     return types.void(array, types.intp, vector), build
 
@@ -77,7 +77,9 @@ def add_scaled(typing: Any, total: Any, array: Any, place: Any, vector: Any) -> 
     """total + array[place] · vector."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        factor = repeated(builder, builder.load(address(context, builder, array, *values[1:3], ir.FloatType())), LANES)
+        factor = repeated(
+            builder, builder.load(address(context, builder, array, values[1], values[2], ir.FloatType())), LANES
+        )
         return call(builder, f"llvm.fmuladd.v{LANES}f32", _FLOATS, factor, values[3], values[0])
 
     return total(total, array, types.intp, vector), build
@@ -88,7 +90,7 @@ def load_word(typing: Any, array: Any, place: Any) -> Any:
     """Eight bytes as one number."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(address(context, builder, array, *values, ir.IntType(64)), align=1)
+        return builder.load(address(context, builder, array, values[0], values[1], ir.IntType(64)), align=1)
 
     return types.uint64(array, types.intp), build
 

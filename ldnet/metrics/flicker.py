@@ -70,7 +70,7 @@ def _compare(asked: np.ndarray, shown: np.ndarray, planes: np.ndarray) -> tuple[
             stays = float32(1) if abs(change) < float32(0.5 / 255) else float32(0)
             total, count = total + stays * (error - planes[1, y, x]) * (error - planes[1, y, x]), count + stays
             planes[0, y, x], planes[1, y, x], planes[2, y, x] = luma, error, change
-        squares, still = squares + total, still + count
+        squares, still = squares + np.float64(total), still + np.float64(count)
     return squares, still
 
 

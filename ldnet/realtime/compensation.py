@@ -1,10 +1,10 @@
 """`Panel.drive` as kernels, to within one code.
 
-Light over backlight is a difference of logarithms, so an 8-bit sub-pixel takes two look-ups in tables of a few
-kilobytes, which the panel model itself fills. Deeper frames, and panels with no such table, take the formula.
+Light over backlight is a difference of logarithms, so an 8-bit sub-pixel takes two look-ups in tables that stay
+in the cache, which the panel model itself fills. Deeper frames, and panels with no such table, take the formula.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -12,7 +12,7 @@ from numba import uint64
 from numpy import float32, int32
 from torch import Tensor
 
-from ldnet.base.compiled import in_bands, inlined, kernel
+from ldnet.base.compiled import in_bands, kernel
 from ldnet.base.errors import InputError
 from ldnet.base.powers import log2
 from ldnet.display.condenser import rows_of
@@ -22,6 +22,7 @@ from ldnet.realtime.permutes import HAS_PERMUTES, PAGE, PIXELS, look_up_pixels
 from ldnet.realtime.spreads import CompiledSpread
 
 _OCTAVE, _OCTAVES_BELOW_ONE = 1024, 58  # a level is a 16-bit logarithm of light
+_WORDS = 2**16
 _LEAST_RATIO = 28  # octaves below 1
 _SHIFTS = 3, 2  # 128 or 256 entries an octave
 _ROUNDING = 1.2  # levels by which a difference of two may be off
@@ -35,6 +36,8 @@ class _Tables(NamedTuple):
     level_bytes: Array
     codes: Array
     """(1 or 3, entries) drive code by (level of the light − level of the backlight + `span`) >> `shift`."""
+    every: Array
+    """The same for every difference from −2 ** 16 on, which spares a scalar loop the shift and the clamps."""
     span: int
     shift: int
 
@@ -87,7 +90,9 @@ def _tables(panel: Panel, lights: Array) -> _Tables | None:
             codes = (middle if lc_step > 1 else middle.clip(most - 1, least + 1)).astype(np.uint8)
             count = min(-(-(int(most.any(0).sum()) + 1) // PAGE) * PAGE, len(centres))
             level_bytes = np.concatenate([levels[0] & 255, levels[0] >> 8]).astype(np.uint8)
-            return _Tables(levels, level_bytes, codes[:, -count:].copy(), count * step - step // 2, shift)
+            codes = codes[:, -count:].copy()
+            every = codes.take(np.arange(-_WORDS, _WORDS) >> shift, 1, mode="clip")
+            return _Tables(levels, level_bytes, codes, every, count * step - step // 2, shift)
     return None
 
 
@@ -104,12 +109,15 @@ def _by_tables(
     levels: Array,
     level_bytes: Array,
     codes: Array,
+    every: Array,
     span: int,
     shift: int,
 ) -> None:
-    width, last = len(across[0]), codes.shape[1] - 1
+    width = len(across[0])
     lines, behind = np.empty((3, width), np.float32), np.empty(width, np.uint16)
     one, other = min(1, len(levels) - 1), len(levels) - 1
+    reds, greens, blues = every[0], every[one], every[other]
+    red_levels, green_levels, blue_levels = levels[0], levels[one], levels[other]
     whole = width - width % PIXELS if HAS_PERMUTES and len(levels) == 1 else 0
     offset = float32(_OCTAVES_BELOW_ONE * _OCTAVE - span + 0.5)
     for y in range(start, stop):
@@ -117,21 +125,16 @@ def _by_tables(
         for x in range(width):
             behind[x] = int32(log2(max(light[x], float32(DARK))) * float32(_OCTAVE) + offset)
         for x in range(width if keep_hue else 0):
-            most = max(levels[0, source[3 * x]], levels[one, source[3 * x + 1]], levels[other, source[3 * x + 2]])
+            most = max(red_levels[source[3 * x]], green_levels[source[3 * x + 1]], blue_levels[source[3 * x + 2]])
             behind[x] = max(int32(behind[x]), int32(most) - span)
         for x in range(0, whole, PIXELS):
             look_up_pixels(source, target, behind, x, level_bytes, codes, shift)
         for x in range(uint64(whole), uint64(width)):
             red, green, blue = uint64(3) * x, uint64(3) * x + uint64(1), uint64(3) * x + uint64(2)
-            target[red] = codes[0, _entry(levels[0, source[red]], behind[x], shift, last)]
-            target[green] = codes[one, _entry(levels[one, source[green]], behind[x], shift, last)]
-            target[blue] = codes[other, _entry(levels[other, source[blue]], behind[x], shift, last)]
-
-
-@inlined
-def _entry(level: Any, behind: Any, shift: int, last: int) -> Any:
-    difference: Any = int32(level) - int32(behind)
-    return uint64(min(max(difference, 0) >> shift, last))
+            first = uint64(_WORDS - int32(behind[x]))
+            target[red] = reds[first + red_levels[source[red]]]
+            target[green] = greens[first + green_levels[source[green]]]
+            target[blue] = blues[first + blue_levels[source[blue]]]
 
 
 @kernel
