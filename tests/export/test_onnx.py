@@ -9,6 +9,7 @@ import onnxruntime
 import pytest
 import torch
 from onnx.reference import ReferenceEvaluator
+from onnx.reference.op_run import OpRun
 from PIL import Image
 from support import floors, frame_of, hard_images, screen, small
 
@@ -92,6 +93,20 @@ def test_a_fixed_batch_is_static_throughout_and_gives_the_same_duties(exported):
     torch.testing.assert_close(duties(graph), duties(out / "model.onnx"), atol=1e-4, rtol=0)
 
 
+class Conv(OpRun):
+    """Sums in float32, as NPUs do. The evaluator's own Conv and MaxPool take minutes."""
+
+    def _run(self, *arrays, dilations, group, pads, strides, **_):
+        tensors = (torch.tensor(each).float() for each in arrays)
+        sums = torch.nn.functional.conv2d(*tensors, stride=strides, padding=pads[:2], dilation=dilations, groups=group)
+        return (sums.half().numpy(),)
+
+
+class MaxPool(OpRun):
+    def _run(self, values, kernel_shape, strides, pads, **_):
+        return (torch.nn.functional.max_pool2d(torch.tensor(values), kernel_shape, strides, pads[:2]).numpy(),)
+
+
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_the_graph_stays_finite_in_float16(exported):
     """onnxruntime computes most float16 operators in float32 on a CPU, so ONNX's own evaluator runs it."""
@@ -108,7 +123,9 @@ def test_the_graph_stays_finite_in_float16(exported):
             )
     for cast in (each for node in graph.node for each in node.attribute if each.name == "to"):
         cast.i = onnx.TensorProto.FLOAT16 if cast.i == onnx.TensorProto.FLOAT else cast.i
-    (leds,) = ReferenceEvaluator(model).run(["leds"], {name: each.half().numpy() for name, each in feed.items()})
+    (leds,) = ReferenceEvaluator(model, new_ops=[Conv, MaxPool]).run(
+        ["leds"], {name: each.half().numpy() for name, each in feed.items()}
+    )
     assert leds.dtype == np.float16 and np.isfinite(leds).all()
     assert np.abs(leds - duties(out / "model.onnx").numpy()).mean() < 0.05
 
