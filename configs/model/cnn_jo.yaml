@@ -12,7 +12,7 @@ batch_size: 32
 data:
   mix: {photos: 1, generated: 0}
   masking: 0.3
-  crop_zones: [5, 8]   # 480×768 pixels on jo2020
+  crop_zones: [5, 8]   # 768×480 pixels on jo2020
 optimiser:
   name: adam
   learning_rate: 5e-4

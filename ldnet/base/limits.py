@@ -16,8 +16,8 @@ MAX_CHECKPOINT_BYTES = 2**26
 def check_size(source: object, height: int, width: int) -> None:
     """Refuse a picture or map that is empty or too large."""
     if height < 1 or width < 1:
-        raise InputError(f"{source}: is empty ({height}×{width} pixels).")
+        raise InputError(f"{source}: is empty ({width}×{height} pixels).")
     if max(height, width) > MAX_SIDE or height * width > MAX_PIXELS:
         raise InputError(
-            f"{source}: {height}×{width} pixels is past the limit of {MAX_PIXELS:,} pixels and {MAX_SIDE:,} a side."
+            f"{source}: {width}×{height} pixels is past the limit of {MAX_PIXELS:,} pixels and {MAX_SIDE:,} a side."
         )

@@ -200,7 +200,7 @@ class Panel(BufferModule):
                 raise InputError(f"{source} must lie in [0, 1], but {held}. A network can end in a sigmoid.")
 
     def extra_repr(self) -> str:
-        return f"{self.name}: {self.height}×{self.width} pixels, {self.led_count} LEDs"
+        return f"{self.name}: {self.width}×{self.height} pixels, {self.led_count} LEDs"
 
     def _shown(self, image: Tensor, backlight: Tensor, believed: Tensor, leakage: Tensor) -> Tensor:
         light = self.transfer.to_light(image)

@@ -211,7 +211,7 @@ class PanelSpec(Section):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        size = f"{self.height_px}×{self.width_px} pixels"
+        size = f"{self.width_px}×{self.height_px} pixels"
         if self.height_px * self.width_px > MAX_PIXELS:
             raise ValueError(f"{size} is past the limit of {MAX_PIXELS:,}.")
         for key, grid, spare in (
@@ -220,7 +220,7 @@ class PanelSpec(Section):
             ("sample_points", self.sample_points, 1),
         ):
             if grid and (grid[0] > self.height_px + spare or grid[1] > self.width_px + spare):
-                raise ValueError(f"{key}: {grid[0]}×{grid[1]} is finer than the panel's {size}.")
+                raise ValueError(f"{key}: {grid[0]} down and {grid[1]} across is finer than the panel's {size}.")
             if grid and grid[0] * grid[1] > MAX_SAMPLE_POINTS:
                 raise ValueError(f"{key}: {grid[0]}×{grid[1]} is past the limit of {MAX_SAMPLE_POINTS:,}.")
         if (self.leakage is None) == (self.leakage_file is None):
