@@ -66,6 +66,8 @@ class Dimmer(FormerDimmerMethods, BufferModule):
     @torch.no_grad()
     def duties(self, frames: Frames) -> Tensor:
         """Like calling the dimmer, without gradients, for frames that a reader has checked already."""
+        if not isinstance(frames, Tensor) and frames.dtype != "uint8":
+            raise InputError(f"a frame as an array must be uint8, not {frames.dtype}. Give deeper ones as tensors.")
         return self.decide(self.readable(frames), self.limits.targets(frames))
 
     def readable(self, frames: Frames) -> Frames:

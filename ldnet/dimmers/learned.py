@@ -17,6 +17,7 @@ from ldnet.networks.checkpoints import load_network, shipped_for
 from ldnet.networks.features import LEVELS
 from ldnet.networks.unrolled import GUARD_ROUNDS
 
+_LOWERED_ON_PQ = 0.45  # levels; there the next level up is a fifth more light, which the network would try to give
 _LEAST_SEEN = 0.05  # networks without panel features were trained on no darker pixel's floor; the guard covers those
 
 
@@ -83,7 +84,8 @@ class Ldnet(Learned):
 
     def __init__(self, name: str, panel: Panel, options: LdnetOptions) -> None:
         super().__init__(name, panel, options)
-        self.histograms = HistogramCondenser(panel, LEVELS)
+        lowered = panel.is_hdr and getattr(self.network.architecture, "panel_features", False)
+        self.histograms = HistogramCondenser(panel, LEVELS, _LOWERED_ON_PQ * lowered)
 
     def condense(self, frames: Frames) -> Tensor:
         return self.histograms(frames)

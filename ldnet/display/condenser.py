@@ -113,13 +113,16 @@ class HistogramCondenser(BufferModule):
     A sub-pixel's count is split between the two evenly spaced levels around its 8-bit code.
     """
 
-    def __init__(self, panel: Panel, levels: int) -> None:
+    def __init__(self, panel: Panel, levels: int, lowered: float = 0.0) -> None:
+        """All but the dark codes count as `lowered` levels less, which offsets what the split adds to a peak."""
         super().__init__()
         self.shape = (*panel.cells, levels)
         self.rows, self.columns = cell_edges(panel)
         self.scale = panel.cells[0] * panel.cells[1] / (3 * panel.height * panel.width * panel.visible_share)
 
-        level, _, share = brackets(np.linspace(0, 1, levels), np.arange(256) / 255)
+        signal = np.arange(256) / 255
+        signal[:-1] -= lowered / (levels - 1) * np.interp(signal[:-1], (0.25, 0.4), (0, 1))
+        level, _, share = brackets(np.linspace(0, 1, levels), signal)
         level[-1], share[-1] = levels - 2, 1
         split = np.zeros((256, levels))
         split[np.arange(256), level], split[np.arange(256), level + 1] = 1 - share, share

@@ -20,7 +20,7 @@ def test_it_is_close_to_the_solver_without_training(seed):
         leds = ldnet.load_dimmer(method, panel)(images)
         assert floors(panel, images, leds).min() >= 0.8
         costs.append(Goal.of(panel.spec.defaults).cost(panel.mse(images, leds), panel.driver.power(leds)))
-    assert 10 * (costs[0] / costs[1]).log10().mean() < 0.15
+    assert 10 * (costs[0] / costs[1]).log10().mean() < (0.25 if panel.is_hdr else 0.15)  # PQ has coarser levels
 
 
 def test_scattered_leds_go_into_rows_and_come_back(tmp_path):
