@@ -21,7 +21,7 @@ from ldnet.display.precision import finite, full_precision
 
 STEADY_FLOOR = 0.96
 """A pixel with this share of its light can gain 4% at most, or 5 codes, when something bright appears beside it."""
-MIDTONE_TOP = 0.7
+MIDTONE_TOP = 0.65
 """The share of what the floor gives white, up to which the midtone floor asks. Higher costs more than it steadies."""
 MARGIN = 4e-6  # covers float32 rounding between here and the pixels
 _BETWEEN_WIDTHS = 0.5  # times the square of the width's tolerance: what a width between those checked can give less
@@ -29,7 +29,7 @@ _REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put
 
 
 def floor_light(light: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
-    """What pixels need whose brightest sub-pixel has `light`: max(floor · x, min(midtones · x, 0.7 floor))."""
+    """What pixels need whose brightest sub-pixel has `light`: max(floor · x, min(midtones · x, 0.65 floor))."""
     if not isinstance(midtones, Tensor) and not midtones:
         return light * floor
     return torch.maximum(light * floor, (light * midtones).clamp(max=floor * MIDTONE_TOP))

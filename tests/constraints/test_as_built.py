@@ -29,7 +29,7 @@ def test_the_metric_sees_a_starved_dark_mark():
 
 
 def test_the_midtone_floor_by_hand():
-    assert floor_light(torch.tensor([0.1, 0.65, 1]), 0.8, 0.96).tolist() == pytest.approx([0.096, 0.56, 0.8])
+    assert floor_light(torch.tensor([0.1, 0.6, 1]), 0.8, 0.96).tolist() == pytest.approx([0.096, 0.52, 0.8])
 
 
 @pytest.mark.parametrize("method", METHODS)
