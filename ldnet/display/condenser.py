@@ -124,6 +124,7 @@ class HistogramCondenser(BufferModule):
         signal[:-1] -= lowered / (levels - 1) * np.interp(signal[:-1], (0.25, 0.4), (0, 1))
         level, _, share = brackets(np.linspace(0, 1, levels), signal)
         level[-1], share[-1] = levels - 2, 1
+        self.level, self.share = level, share.astype(np.float32)  # an exported core states them
         split = np.zeros((256, levels))
         split[np.arange(256), level], split[np.arange(256), level + 1] = 1 - share, share
         self.split = self.constant(split * self.scale)
