@@ -103,8 +103,12 @@ class Conv(OpRun):
 
 
 class MaxPool(OpRun):
-    def _run(self, values, kernel_shape, strides, pads, **_):
-        return (torch.nn.functional.max_pool2d(torch.tensor(values), kernel_shape, strides, pads[:2]).numpy(),)
+    def _run(self, values, kernel_shape, strides, pads, ceil_mode, **_):
+        return (
+            torch.nn.functional.max_pool2d(
+                torch.tensor(values), kernel_shape, strides, pads[:2], 1, bool(ceil_mode)
+            ).numpy(),
+        )
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
