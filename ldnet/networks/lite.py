@@ -101,7 +101,7 @@ class _RoundedClip(torch.autograd.Function):
         return values.round_()
 
     @staticmethod
-    def backward(context: torch.autograd.function.FunctionCtx, gradient: Tensor) -> tuple[Tensor, None]:  # type: ignore[override]
+    def backward(context: torch.autograd.function.FunctionCtx, gradient: Tensor) -> tuple[Tensor, None]:
         return gradient * context.saved_tensors[0], None  # type: ignore[attr-defined]
 
 

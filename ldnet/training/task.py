@@ -11,6 +11,7 @@ from torch import Tensor
 from torch.utils.data import DataLoader, Dataset
 
 from ldnet.base.errors import InputError
+from ldnet.training.lite.objective import LiteObjective
 from ldnet.training.objectives import CellObjective, ModuleObjective, PixelObjective
 from ldnet.training.optimisers import learning_rate, make_optimiser
 from ldnet.training.settings import TrainSettings
@@ -23,7 +24,7 @@ class Task(lightning.LightningModule):
 
     def __init__(
         self,
-        objective: PixelObjective | ModuleObjective | CellObjective,
+        objective: PixelObjective | ModuleObjective | CellObjective | LiteObjective,
         training_set: Callable[[range], Dataset[Any]],
         validation_set: Dataset[Any],
         settings: TrainSettings,

@@ -5,6 +5,7 @@ graph's floats are the integer model's own values.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import onnx
@@ -22,7 +23,7 @@ def npu_graph(layers: Sequence[Layer], grid: tuple[int, int], batch: int = 1) ->
     nodes: list[onnx.NodeProto] = []
     constants: dict[str, np.ndarray] = {"one": np.array(1, np.float32), "zero": np.array(0, np.int8)}
 
-    def add(operator: str, inputs: list[str], name: str, **attributes: object) -> str:
+    def add(operator: str, inputs: list[str], name: str, **attributes: Any) -> str:
         nodes.append(helper.make_node(operator, inputs, [name], f"{name}_{operator}", **attributes))
         return name
 

@@ -74,4 +74,4 @@ def _random_aim(goals: GoalSettings, floor: float, rng: np.random.Generator) -> 
     low, high = goals.floors
     floor = rng.choice([floor, 0, high - rng.random() ** 1.5 * (high - low)], p=[0.5, 0.2, 0.3])
     weights = {"relative_weight": relative} if rng.random() < 0.4 else {"power_weight": fixed * (rng.random() < 0.88)}
-    return _aim(GoalOptions(floor=float(floor), **weights))
+    return _aim(GoalOptions.model_validate({"floor": float(floor), **weights}))

@@ -30,7 +30,11 @@ def random_grid_panel(seed: int) -> Panel:
         edge = str(rng.choice(["bottom", "bottom", "top_bottom", "left", "left_right"]))
         strings, (height, width) = 2 * int(rng.integers(3, 11)), (288, 640)
         along, depth = (height, width) if edge.startswith("left") else (width, height)
-        lsf = {"sigma": along / strings * between(0.45, 0.9), "widening": between(0.05, 0.25), "decay": 2 * depth}
+        lsf: dict[str, Any] = {
+            "sigma": along / strings * between(0.45, 0.9),
+            "widening": between(0.05, 0.25),
+            "decay": 2 * depth,
+        }
         layout = {"leds": {"edge": edge, "strings": strings}, "lsf": lsf, "height_px": height, "width_px": width}
         return load_panel("edge_lit", cells=None, **changes, **layout)
 

@@ -65,8 +65,8 @@ class Scorer:
             encode(each, self.coding, conditions, top, own)
         steps = network(torch.from_numpy(inputs).to(next(network.parameters()))).flatten(1).cpu().float()
 
-        proposed, tops = np.empty(steps.shape, np.int32), tops.reshape(count, -1)
-        for own, top, words in zip(steps.detach().numpy().astype(np.int8), tops, proposed, strict=True):
+        proposed, flat_tops = np.empty(steps.shape, np.int32), tops.reshape(count, -1)
+        for own, top, words in zip(steps.detach().numpy().astype(np.int8), flat_tops, proposed, strict=True):
             decode(own, top, self.coding.words, guard.leds, words)
         guarded, logs = proposed.copy(), []
         for each, (_, needs), words in zip(statistics, tables, guarded, strict=True):
@@ -74,7 +74,7 @@ class Scorer:
             guard(words, guard.asked(each.peaks, needs), log)
             logs.append(log)
 
-        levels = (torch.from_numpy(tops) + 2 * steps) / 255
+        levels = (torch.from_numpy(flat_tops) + 2 * steps) / 255
         duties = _Guarded.apply(levels, self, proposed, guarded, logs)
         light = self.spread(duties * self.panel.driver.boost).flatten(1)
         power = duties.sum(1) * (self.panel.driver.boost / self.panel.driver.present_count)
@@ -102,7 +102,7 @@ class _Guarded(torch.autograd.Function):
         levels, scorer, proposed, guarded, logs = context.facts
         guard, channels = scorer.guard, scorer.guard.leds.channels
         slopes = np.zeros(gradient.shape, np.float32)
-        np.add.at(slopes, (slice(None), channels), gradient.numpy())
+        np.add.at(slopes.T, channels, gradient.numpy().T)
         scale = np.abs(slopes).mean(1, keepdims=True)
         for own, log in zip(slopes, logs, strict=True):
             for sweep, raises in reversed(list(zip(guard.schedule, log, strict=True))):
