@@ -59,10 +59,13 @@ class Design:
         self._check_words()
         self.ssc = ssc_tables(dimmer, self.store, self.pwm, options) if isinstance(dimmer, Ssc) else None
         model = dimmer.new_model(self.pwm.bits) if isinstance(dimmer, Lite) else None
-        self.guard = self._guard_tables(model and model.guard)
+        self.guard = self._guard_tables(model.guard if model else None)
         self.point_bits = address_bits(max(64, *self.samples, *(self.guard.shape.points if self.guard else ())))
         self.network = NetworkTables(model, self.point_bits) if model else None
-        self.links, self.ratio_passes = ratio_links(panel) if self.on_chip and len(panel.driver.pairs) else (None, 0)
+        self.links: Table | None = None
+        self.ratio_passes = 0
+        if self.on_chip and len(panel.driver.pairs):
+            self.links, self.ratio_passes = ratio_links(panel)
         self.phases = self._phases()
         """The work on a frame, as each phase's name and number."""
 

@@ -70,5 +70,5 @@ def _reserved_duties(dimmer: Dimmer) -> np.ndarray:
     limits, leds = dimmer.limits, torch.zeros_like(dimmer.panel.driver.upper)[None]
     if dimmer.options.mask is not None:
         lamps = (read_mask(dimmer.options.mask, dimmer.panel) > 0).to(leds).expand(1, 3, -1, -1).contiguous()
-        leds = limits.guard.enforce(leds, limits.targets(lamps))
+        leds = limits.guard.enforce(leds, limits.targets_for(limits.peaks_of(lamps)))
     return leds[0].cpu().numpy()

@@ -9,6 +9,11 @@ from ldnet.hardware.synthesis import reading_script
 from ldnet.hardware.tools import NEXTPNR, YOSYS, run, scratch_copy
 
 SPEED_GRADE, SEED = 8, 1
+_SYNTHESIS = (
+    "synth_ecp5 -top ldnet_axi -run :map_ram",
+    'setattr -set rom_style "logic" t:$mem_v2 r:WR_PORTS=0 %i r:SIZE<=256 %i',  # block RAMs run out before LUTs do
+    "synth_ecp5 -top ldnet_axi -run map_ram: -json design.json",
+)
 _CELLS = {"luts": "TRELLIS_COMB", "flip_flops": "TRELLIS_FF", "block_rams": "DP16KD", "multipliers": "MULT18X18D"}
 _DEVICES = {  # in the order of _CELLS
     "25k": (24_288, 24_288, 56, 28),
@@ -20,7 +25,7 @@ _DEVICES = {  # in the order of _CELLS
 def route_export(export: Path, device: str, clock_mhz: float) -> dict[str, Any]:
     """The design is placed as a block, without pins, so the paths to and from its ports are not timed."""
     with scratch_copy(export, "rtl", "tables") as folder:
-        script = [*reading_script(folder, "ldnet_axi"), "synth_ecp5 -top ldnet_axi -json design.json"]
+        script = [*reading_script(folder, "ldnet_axi"), *_SYNTHESIS]
         run("Yosys", [*YOSYS, "-q", "-p", "; ".join([*script, "tee -q -o cells.json stat -json"])], folder)
         _check_fit(json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"], device)
         chip = [f"--{device}", "--package", "CABGA381", "--speed", str(SPEED_GRADE), "--out-of-context"]
