@@ -47,7 +47,7 @@ COMMANDS = {
         (
             "panel=cluster216 out=runs/deploy",
             "method=ldnet_lite compilers=true",
-            "screens method=ssc simulate=true",
+            "screens method=ldnet_lite simulate=true route=true",
             "pq_tables=true pq.peak_nits=1000",
         ),
     ),

@@ -4,7 +4,7 @@ import math
 
 from ldnet.display.panel import Panel
 from ldnet.hardware import timing
-from ldnet.hardware.settings import REACHED_MHZ, HardwareOptions
+from ldnet.hardware.settings import DEFAULT_MHZ, HardwareOptions
 from ldnet.hardware.support import unsupported
 from ldnet.hardware.wiring import Wiring
 
@@ -20,7 +20,7 @@ class Clocks:
     def __init__(self, panel: Panel, options: HardwareOptions, work: int, pwm_bits: int, wiring: Wiring) -> None:
         pixels, self.warnings = timing.pixel_cycles(panel.height * panel.width), []
         needed = math.ceil(max(pixels, work) * options.frame_rate / 1e6)
-        self.mhz = options.clock_mhz or min(max(REACHED_MHZ, float(needed)), _MOST_UNASKED_MHZ)
+        self.mhz = options.clock_mhz or min(max(DEFAULT_MHZ, float(needed)), _MOST_UNASKED_MHZ)
         self.frame = int(self.mhz * 1e6 / options.frame_rate)
         """The clocks that a frame has."""
         self.lost = min(round(options.lost_frames * self.frame), 2**31 - 1)
@@ -32,9 +32,9 @@ class Clocks:
                 f"one frame's work can take {work:,} clocks; {budget}. Raise the clock, "
                 "or lower reach, the panel's sample_points and cells, or SSC's iterations."
             )
-        if options.clock_mhz is None and self.mhz > REACHED_MHZ:
+        if options.clock_mhz is None and self.mhz > DEFAULT_MHZ:
             self.warnings.append(
-                f"this design needs {self.mhz:g} MHz, but only {REACHED_MHZ:g} MHz has been reached on an ECP5. "
+                f"this design needs {self.mhz:g} MHz, which is more than the default of {DEFAULT_MHZ:g}. "
                 "Check it with route=true, or take a faster FPGA."
             )
 

@@ -6,15 +6,15 @@ from pydantic import Field, model_validator
 
 from ldnet.base.schema import Positive, Section
 
-REACHED_MHZ = 100.0
-"""What `cluster216` with `ldnet_lite` closes timing at on an ECP5."""
+DEFAULT_MHZ = 100.0
+"""`cluster216` with `ldnet_lite` closes timing at this on an ECP5, with a margin for the design around it."""
 
 
 class HardwareOptions(Section):
     """Word lengths count the bits after the binary point. The bits before it follow from the panel."""
 
     clock_mhz: Annotated[float, Field(gt=0, le=2000)] | None = None
-    """`REACHED_MHZ`, or what the design needs if that is more."""
+    """`DEFAULT_MHZ`, or what the design needs if that is more."""
     frame_rate: Annotated[float, Field(ge=1, le=1000)] = 60.0
     buffered: bool = False
     """Whether each frame comes twice, so that it meets its own duties. `ldnet_axi` starts in this mode."""

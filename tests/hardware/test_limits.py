@@ -19,7 +19,7 @@ def test_cluster216_fits_the_memory_of_the_thesis_and_a_frame_at_100_mhz(method)
     assert figures["work_cycles"] <= figures["frame_cycles"] == 1_666_666
 
 
-def test_slow_pwm_and_a_clock_that_was_not_reached_are_warned_of(small_panel):
+def test_slow_pwm_and_a_clock_above_the_default_are_warned_of(small_panel):
     def warnings(options, **changes):
         panel = small_panel(**changes)
         return " ".join(Design(panel, ldnet.load_dimmer("max", panel), options).warnings)
