@@ -69,7 +69,7 @@ def network_cycles(zones: int, patches: int, layers: int, weight_words: int) -> 
 
 def sweep_cycles(shape: GuardShape, columns: int, read: int) -> int:
     """A sweep that finds nothing to move."""
-    row = columns * shape.taps[0] + shape.points[1] * max(shape.taps[1], 4) + 2 * read + shape.term_levels + 24
+    row = columns * shape.taps[0] + shape.points[1] * max(shape.taps[1], 4) + 2 * read + shape.term_levels + 26
     return shape.points[0] * row + 5
 
 

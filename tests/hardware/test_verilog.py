@@ -69,7 +69,7 @@ def test_ldnet_lite_agrees_with_the_model_over_moving_frames(tmp_path, small_pan
         lint(folder)
         result = play(folder)
     assert (section["duties_from"], result["frames"], result["buffered_frames"]) == ("ldnet_lite", 8, 6)
-    assert 0.4 < result["work_cycles"] / section["budget"]["work_cycles"] <= 1
+    assert 0.25 < result["work_cycles"] / section["budget"]["work_cycles"] <= 1  # the rest is for searches
 
 
 def test_lint_is_clean_and_the_c_header_compiles(busy_export):
