@@ -24,8 +24,9 @@ PATIENCE, DRIFT = 120, 1.001
 _DARK = 1e-3  # darker pixels follow the leakage
 _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
+_EDGE = 0.25  # share of its light by which a peak changes when a mark arrives; less is a fade
 _GROWN = 0.4  # share of a neighbourhood that turns bright, at which a mark has become an area and is let go
-_OVERLAY = 30  # frames that a highlight must have stayed in a busy picture, to count as laid over it
+_OVERLAY = 30  # frames that a highlight must have stayed exactly the same in a busy picture, to count as laid over it
 _STILL_FORCE, _MOVING_FORCE = 60.0, 4.0
 
 # The planes of the state. A level is the share of its light that the peak shows.
@@ -113,15 +114,16 @@ def _band(
     """One highlight's least and most level, and the force that holds it there. Updates its state, `own`."""
     density = around[0] / (9 * _BLOCK * _BLOCK)
     stays = own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN
-    own[_AGE] = own[_AGE] + 1 if stays else 0
+    own[_AGE] = own[_AGE] + 1 if stays and (own[_AGE] > _OVERLAY or light == own[_PEAK]) else 0
     if stays and (not is_busy or own[_AGE] > _OVERLAY):
         own[_DENSITY] = min(own[_DENSITY], density)
         own[_WAITED] = 0 if own[_MOST] / BAND <= wanted <= own[_LEAST] * BAND else own[_WAITED] + 1
         if own[_WAITED] > PATIENCE:
             own[_LEAST : _LEVEL + 1] *= DRIFT if wanted > own[_LEAST] * BAND else 1 / DRIFT
         return own[_MOST] / BAND, own[_LEAST] * BAND, _STILL_FORCE
+    arrived = abs(light - own[_PEAK]) > _EDGE * light
     own[_PEAK], own[_WAITED], own[_DENSITY] = light, 0, density
-    if is_busy or not 0.5 * around[0] < around[2] < 2 * around[0]:  # it is new, and has not moved here
+    if is_busy or not arrived or not 0.5 * around[0] < around[2] < 2 * around[0]:  # it is new, and has not moved here
         own[_LEAST], own[_MOST], own[_LEVEL] = 2, 0, wanted
         return 0.0, 2.0, 0.0
     level = around[3] / around[2] * (1 - _FOLLOW) + around[1] / around[0] * _FOLLOW

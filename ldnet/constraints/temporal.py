@@ -14,7 +14,9 @@ SMALL_EXCESS = 0.1
 """Up to this share of the duty that a frame asks for, an excess is flutter, and falls at Chen's rate."""
 BUSY = 0.1
 """Where this share of the patches changes, the picture moves as a whole. That hides flutter, so LEDs fall at once."""
-_CHANGED = 2.5 / 255
+_CHANGED, _STIRRED = 2.5 / 255, 0.5 / 255
+_NOISE = 0.5  # what a patch counts that changes by less: most do in footage from a camera
+_CALMING = 0.6  # of the activity, that is left a frame later; a repeated frame is no stillness
 
 
 class TemporalFilter:
@@ -30,7 +32,7 @@ class TemporalFilter:
         self.reset()
 
     def reset(self) -> None:
-        self._mean = 0.0
+        self._mean = self._lasting = 0.0
         self._before: Tensor | None = None
         self._peaks: Tensor | None = None
         if self._hold:
@@ -63,4 +65,8 @@ class TemporalFilter:
         before, self._peaks = self._peaks, None if peaks is None else peaks.clone()
         if peaks is None or before is None:
             return 0.0
-        return float(((peaks - before).abs() > _CHANGED).count_nonzero()) / peaks.numel()
+        change = (peaks - before).abs()
+        changed, stirred = (float((change > least).count_nonzero()) / peaks.numel() for least in (_CHANGED, _STIRRED))
+        now = min(changed + _NOISE * (stirred - changed), 3 * BUSY)
+        activity, self._lasting = max(now, _CALMING * self._lasting), now if now > BUSY else _CALMING * self._lasting
+        return activity

@@ -6,7 +6,9 @@ import torch
 from PIL import Image, ImageDraw, ImageFont
 
 import ldnet
+from ldnet.content.builtin import builtin_photo
 from ldnet.content.hmi import hmi_screen
+from ldnet.io.images import read_frame
 
 
 def grey(code):
@@ -90,3 +92,15 @@ def test_what_moves_keeps_its_light(backlights, kind, ground):
 def test_the_glow_is_gone_six_frames_after_a_cut_to_black(backlights):
     *_, seventh = backlights([patch(grey(0), 200, 300, 300, 255)] + [grey(0)] * 7)
     assert 255 * (0.001 * seventh.max()) ** (1 / 2.2) <= 2
+
+
+def test_footage_gets_the_duties_of_its_stills(cluster):
+    """Holding a camera's highlights would only add flicker. The last frame is a repeat, as in a change of rate."""
+    photo, rng = read_frame(builtin_photo("astronaut.png"), cluster), np.random.default_rng(0)
+    frames = [np.roll(photo, n, 1) for n in range(4)]
+    frames = [
+        frame - (rng.integers(0, 2, (90, 240, 1), np.uint8).repeat(8, 0).repeat(8, 1) * (frame > 9)) for frame in frames
+    ]
+    filtered, plain = (ldnet.Pipeline(cluster, "ldnet", temporal=each) for each in (True, False))
+    for frame in [*frames, frames[-1]]:
+        np.testing.assert_allclose(filtered.process(frame)[0], plain.process(frame)[0], atol=1e-4)
