@@ -18,7 +18,8 @@ from ldnet.networks.features import LEVELS
 from ldnet.networks.unrolled import GUARD_ROUNDS
 
 _LOWERED_ON_PQ = 0.45  # levels; there the next level up is a fifth more light, which the network would try to give
-_LEAST_SEEN = 0.05  # networks without panel features were trained on no darker pixel's floor; the guard covers those
+# Networks without panel features were trained with two rounds of the guard, on the floor of no pixel darker than this.
+_LEAST_SEEN, _THEIR_ROUNDS = 0.05, 2
 
 
 class LearnedOptions(LimitOptions):
@@ -84,15 +85,17 @@ class Ldnet(Learned):
 
     def __init__(self, name: str, panel: Panel, options: LdnetOptions) -> None:
         super().__init__(name, panel, options)
-        lowered = panel.is_hdr and getattr(self.network.architecture, "panel_features", False)
-        self.histograms = HistogramCondenser(panel, LEVELS, _LOWERED_ON_PQ * lowered)
+        self._has_panel_features = getattr(self.network.architecture, "panel_features", False)
+        self.histograms = HistogramCondenser(
+            panel, LEVELS, _LOWERED_ON_PQ * (panel.is_hdr and self._has_panel_features)
+        )
 
     def condense(self, frames: Frames) -> Tensor:
         return self.histograms(frames)
 
     def core(self, inputs: Tensor, targets: Tensor | None) -> Tensor:
         goal = Goal.of(self.options).as_tensors(inputs)
-        seen, shape = targets, self.network.architecture
-        if targets is not None and not getattr(shape, "panel_features", True):
-            seen = torch.where(targets >= _LEAST_SEEN * self.options.floor, targets, -1)
-        return self.guarded(self.network(inputs, seen, goal), targets, GUARD_ROUNDS)
+        if targets is None or self._has_panel_features:
+            return self.guarded(self.network(inputs, targets, goal), targets, GUARD_ROUNDS)
+        seen = torch.where(targets >= _LEAST_SEEN * self.options.floor, targets, -1)
+        return self.guarded(self.network(inputs, seen, goal), targets, _THEIR_ROUNDS)

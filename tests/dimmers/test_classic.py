@@ -109,7 +109,7 @@ def test_full_is_all_on_also_with_boost():
         ("ssc", {"raisible": 3}, "Did you mean 'raisable'"),
         ("max", {"floor": 1.2}, "floor must be less"),
         ("solver", {"power_weight": -1}, "power_weight must be greater"),
-        ("ldnet", {}, "no shipped ldnet checkpoint"),
+        ("cnn", {}, "no shipped cnn checkpoint"),
         ("gone.safetensors", {}, "no such file"),
     ],
 )

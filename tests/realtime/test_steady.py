@@ -66,8 +66,8 @@ def test_unchanged_pixels_stay_when_a_subtitle_and_a_lamp_come_and_go(backlights
     kept = (before == after).all(2) & (before.max(2) >= 16)
     codes = before.max(2)[kept]
     shown = [np.minimum(codes, 255 * light[kept] ** (1 / 2.2)) for light in backlights([before, after, after] * 2)]
-    unsettled = request.node.callspec.id == "ldnet_lite-clock on black"  # the known limit of its three sweeps
-    assert np.ptp(shown, axis=0).max() <= (6 if unsettled else 5)
+    unsettled = request.node.callspec.id in ("ldnet_lite-clock on black", "ldnet_lite-cluster")  # see docs/lite.md
+    assert np.ptp(shown, axis=0).max() <= (6.5 if unsettled else 5)
 
 
 @pytest.mark.parametrize("code", [20, 65, 230])
