@@ -99,7 +99,7 @@ def similarity() -> Pair:
     )
     times = [median_ms(partial(measure, planes[0]), planes[1:] * 9) for measure in (ssim, reference)]
     difference = abs(ssim(*planes) - reference(*(each.astype(float) for each in planes)))
-    return Pair("SSIM of a 720×1920 frame", times[0], times[1], f"they differ by {difference:.0e}")
+    return Pair("SSIM of a 1920×720 frame", times[0], times[1], f"they differ by {difference:.0e}")
 
 
 def median_ms(work: Callable[[Any], Any], inputs: Sequence[Any]) -> float:
