@@ -74,7 +74,7 @@ class CondensedViews:
             spans = np.empty((*self.panel.cells, 2), np.int64)
             used = _histograms(frame, visible, rows, columns, spans, buffer)
             for values, value in zip(found.values(), (*gather(frame), spans + total, buffer[:used]), strict=True):
-                values.append(value.copy())
+                values.append(np.array(value))
             total += used
         return {name: (np.concatenate if name == "entries" else np.stack)(each) for name, each in found.items()}
 
