@@ -19,7 +19,7 @@ Y, X, LOG_GAIN, LOG_WIDTH = range(4)
 """The columns of a table of spots."""
 
 _KNOT_STEP = 0.06  # of asinh(distance / width): even in the core, and geometric in the tail
-_SHARED = _LOG_ASPECT, _WALL, _OFFSET = range(3)
+_LOG_ASPECT, _WALL, _OFFSET = range(3)
 _VIGNETTING, _KNOTS = slice(3, 7), slice(7, None)
 _EXPECTED_SHARED = 1, 0.3, 1, 0.5, 0.3, 0.03, 0.03
 _EXPECTED_SPOT = np.array([0.05, 0.05, 0.05, 0.03])  # the centre in pitches

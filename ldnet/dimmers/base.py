@@ -1,6 +1,5 @@
 """What every method shares: one signature, and the limits that any of them can be held to."""
 
-import copy
 import os
 from typing import Any, ClassVar, Self
 
@@ -11,7 +10,7 @@ from ldnet._moved import FormerDimmerMethods
 from ldnet.base.errors import InputError
 from ldnet.base.schema import parse
 from ldnet.constraints.limits import LimitOptions, Limits, changed_options
-from ldnet.display.buffers import BufferModule
+from ldnet.display.buffers import BufferModule, shallow_copy
 from ldnet.display.condenser import Frames, as_image
 from ldnet.display.panel import Panel, has_values
 
@@ -108,8 +107,7 @@ class Dimmer(FormerDimmerMethods, BufferModule):
         options = parse(self.Options, changed_options(dict(self.options), changes), f"method '{self.name}'")
         for key in sorted(set(changes).difference(LimitOptions.model_fields, self.adjustable)):
             raise InputError(f"'{key}' cannot change once '{self.name}' is built. Load the method again by its name.")
-        twin = copy.copy(self)
-        twin._modules = dict(self._modules)
+        twin = shallow_copy(self)
         twin.options, twin.limits = options, Limits(self.panel, options, self.limits).to(self.panel.leakage.device)
         return twin
 

@@ -5,7 +5,6 @@ step, the floor's pull, momentum and a free term. The panel enters only through 
 shapes for every panel.
 """
 
-import copy
 from typing import Annotated, Any
 
 import torch
@@ -14,7 +13,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ldnet.base.schema import Section
-from ldnet.display.buffers import BufferModule
+from ldnet.display.buffers import BufferModule, shallow_copy
 from ldnet.display.panel import Panel
 from ldnet.display.precision import finite, without_autocast
 from ldnet.losses.goal import EPSILON, Goal
@@ -61,8 +60,7 @@ class UnrolledNetwork(BufferModule):
 
     def for_panel(self, panel: Panel) -> "UnrolledNetwork":
         """A network that shares these weights."""
-        twin = copy.copy(self)
-        twin._modules = dict(self._modules)
+        twin = shallow_copy(self)
         twin.driver, twin.features = panel.driver, Features(panel)
         return twin
 

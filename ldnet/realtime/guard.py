@@ -1,7 +1,5 @@
 """The guard for one frame on the CPU: its steps as they are, with the work on the corners in compiled kernels."""
 
-import copy
-
 import numpy as np
 import torch
 from numpy import float32
@@ -11,6 +9,7 @@ from ldnet.base.compiled import kernel
 from ldnet.base.vectors import larger
 from ldnet.constraints.guard import MARGIN, Guard
 from ldnet.constraints.limits import Limits
+from ldnet.display.buffers import shallow_copy
 from ldnet.display.precision import HALF_LIMIT
 from ldnet.realtime.spreads import CompiledSpread
 
@@ -19,8 +18,7 @@ Array = np.ndarray
 
 def compiled_limits(limits: Limits) -> Limits:
     """A copy that shares the tables, and gives the same duties to within rounding."""
-    twin = copy.copy(limits)
-    twin._modules = dict(limits._modules)
+    twin = shallow_copy(limits)
     if limits.has_floor:
         twin.guard = CompiledGuard(limits.guard)
     return twin

@@ -1,6 +1,5 @@
 """One video through a method, its limits and the temporal filter."""
 
-import copy
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.learned import Ldnet
 from ldnet.dimmers.ssc.dimmer import Ssc
 from ldnet.dimmers.zones import Max
+from ldnet.display.buffers import shallow_copy
 from ldnet.display.condenser import Frames, HistogramCondenser, PeakCondenser
 from ldnet.display.statistics import light_of
 from ldnet.realtime.guard import compiled_limits
@@ -26,8 +26,8 @@ class Stream:
         compiled &= dimmer.panel.leakage.is_cpu
         self.dimmer, self.limits = dimmer, compiled_limits(dimmer.limits) if compiled else dimmer.limits
         if compiled and type(dimmer) is Ldnet:
-            self.dimmer = twin = copy.copy(dimmer)
-            twin._modules = dict(dimmer._modules) | {"limits": self.limits}
+            self.dimmer = twin = shallow_copy(dimmer)
+            twin.limits = self.limits
             vars(twin)["network"] = CompiledNetwork(dimmer.network)
         self.filter = None if t_tf is None else TemporalFilter(self.limits, t_tf)
         self._own = _own_condenser(dimmer)
