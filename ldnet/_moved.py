@@ -42,6 +42,7 @@ _MODULES = {  # a package stands for all below it, and the longest match counts
     "lab.trials": "bench.trials",
     "metrics.judge": "metrics.evaluator",
     "networks.sensors": "networks.features",
+    "realtime.spreads": "display.compiled_spread",
     "training.keeper": "training.callbacks",
 }
 _NAMES = {

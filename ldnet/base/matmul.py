@@ -43,11 +43,11 @@ def multiply(a: Array, b: Array, out: Array, a_bands: Array, b_bands: Array) -> 
     `a_bands` is `bands(a, ROWS)` and `b_bands` is `bands(b.T, LANES)`. A single band holds for all tiles.
     """
     (rows, columns), step, zeros = out.shape, a.shape[1], zero_floats()
-    for column in range(0, columns, LANES):
-        across = min(column // LANES, len(b_bands) - 1)
-        for first in range(0, rows, ROWS):
-            down = min(first // ROWS, len(a_bands) - 1)
-            second, third, fourth = min(first + 1, rows - 1), min(first + 2, rows - 1), min(first + 3, rows - 1)
+    for first in range(0, rows, ROWS):
+        down = min(first // ROWS, len(a_bands) - 1)
+        second, third, fourth = min(first + 1, rows - 1), min(first + 2, rows - 1), min(first + 3, rows - 1)
+        for column in range(0, columns, LANES):
+            across = min(column // LANES, len(b_bands) - 1)
             p = q = r = s = zeros
             for k in range(max(a_bands[down, 0], b_bands[across, 0]), min(a_bands[down, 1], b_bands[across, 1])):
                 vector = load(b, k * columns + column)

@@ -16,23 +16,28 @@ from torch.nn import functional
 
 from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import patch_corners
+from ldnet.display.grids import Points
 from ldnet.display.panel import Panel, has_values
 from ldnet.display.precision import finite, full_precision
 
 STEADY_FLOOR = 0.96
 """A pixel with this share of its light can gain 4% at most, or 5 codes, when something bright appears beside it."""
 MIDTONE_TOP = 0.65
-"""The share of what the floor gives white, up to which the midtone floor asks. Higher costs more than it steadies."""
+"""The share of what the floor gives white, up to which the midtone floor asks in a full frame."""
+SPARSE = 0.03
+"""A frame whose patches ask for less light on average gets the midtone floor up to white's: few marks cost little."""
 MARGIN = 4e-6  # covers float32 rounding between here and the pixels
 _BETWEEN_WIDTHS = 0.5  # times the square of the width's tolerance: what a width between those checked can give less
 _REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
 
 
-def floor_light(light: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
-    """What pixels need whose brightest sub-pixel has `light`: max(floor · x, min(midtones · x, 0.65 floor))."""
+def floor_light(
+    light: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0, top: Tensor | float = MIDTONE_TOP
+) -> Tensor:
+    """What pixels need whose brightest sub-pixel has `light`: max(floor · x, min(midtones · x, top · floor))."""
     if not isinstance(midtones, Tensor) and not midtones:
         return light * floor
-    return torch.maximum(light * floor, (light * midtones).clamp(max=floor * MIDTONE_TOP))
+    return torch.maximum(light * floor, (light * midtones).clamp(max=floor * top))
 
 
 def held_to(asked: Tensor, most: Tensor) -> Tensor:
@@ -58,10 +63,11 @@ def at_corners(patches: Tensor) -> Tensor:
 
 
 class Guard(BufferModule):
-    def __init__(self, panel: Panel) -> None:
+    def __init__(self, panel: Panel, points: Points | None = None) -> None:
+        """`points` stand in for the patches' corners."""
         super().__init__()
         self.transfer, self.driver = panel.transfer, panel.driver
-        corners, device = patch_corners(panel), panel.leakage.device
+        corners, device = points or patch_corners(panel), panel.leakage.device
         self.spreads = nn.ModuleList(each.at(corners).to(device) for each in (panel.spread, *panel.tolerance_spreads))
         self.sketch = panel.spread.sketch(corners).to(device)
         tolerance = panel.spec.tolerance
@@ -79,10 +85,13 @@ class Guard(BufferModule):
         """The least of `lights`."""
         return reduce(torch.minimum, self.lights(leds))
 
-    def asked(self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0) -> Tensor:
-        """(N, y, x) light that the corners need. `floor` broadcasts against the peaks."""
+    def asked(
+        self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0, top: Tensor | float = MIDTONE_TOP
+    ) -> Tensor:
+        """(N, y, x) light that the corners need. `floor` broadcasts against the peaks. A sparse frame raises `top`."""
         light = self.transfer.most_light(peaks).clamp_max(1)
-        needs = self._with_margin(at_corners(floor_light(light, floor, midtones)))
+        top = (SPARSE / light.mean((1, 2), keepdim=True).clamp_min(SPARSE)).clamp(min=top)
+        needs = self._with_margin(at_corners(floor_light(light, floor, midtones, top)))
         if self._has_room or not (isinstance(midtones, Tensor) or midtones):
             return needs
         least = self._with_margin(

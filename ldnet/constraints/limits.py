@@ -12,7 +12,7 @@ from torch import Tensor
 
 from ldnet.base.errors import InputError, LimitWarning
 from ldnet.base.schema import NonNegative, Section, Share
-from ldnet.constraints.guard import STEADY_FLOOR, Guard
+from ldnet.constraints.guard import MIDTONE_TOP, STEADY_FLOOR, Guard
 from ldnet.constraints.least_power import LeastPower
 from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import Frames, PeakCondenser, arrays_of, patch_condenser
@@ -26,6 +26,8 @@ class LimitOptions(Section):
     floor: Share = 0.0
     midtone_floor: Share | None = None
     """A higher floor for all but the highlights: see `floor_light`. None takes what the steady filter needs."""
+    midtone_top: Share = MIDTONE_TOP
+    """Up to this share of the light that the floor gives white, the midtone floor asks. A sparse frame raises it."""
     mask: Any = None
     """An image file or an (H, W) array, white where `mask_floor` holds."""
     mask_floor: Share = 0.95
@@ -66,7 +68,7 @@ class Limits(BufferModule):
         """`like` are other limits on the same panel, whose tables these share."""
         super().__init__()
         self.panel, self.max_power, self.instant_rise = panel, options.max_power, options.instant_rise
-        self.midtones = options.midtones
+        self.midtones, self.midtone_top = options.midtones, options.midtone_top
         self.has_floor = options.floor > 0 or options.mask is not None
         self.pixel_floor = torch.tensor(options.floor)
         if options.mask is not None:
@@ -90,7 +92,7 @@ class Limits(BufferModule):
 
     def targets_for(self, peaks: Tensor) -> Tensor:
         """The same from what `peaks_of` gives."""
-        asked = self.guard.asked(peaks, self.floor, self.midtones)
+        asked = self.guard.asked(peaks, self.floor, self.midtones, self.midtone_top)
         if not self._reaches_all and has_values(asked) and self.guard.out_of_reach(asked).any():
             _warn(
                 "the floor is out of reach on part of this frame: failed LEDs or the duty limit leave too little light."

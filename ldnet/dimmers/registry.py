@@ -30,8 +30,8 @@ def load_dimmer(method: AnyMethod, panel: Panel, **options: Any) -> Dimmer:
             `torch.nn.Module` from (N, 3, H, W) signal to (N, L) duties in [0, 1].
         panel: From `load_panel`.
         **options: They replace the method's defaults. Every method takes `floor` (the least share of its light that a
-            pixel gets), `midtone_floor`, `mask`, `mask_floor`, `max_power` (a cap on the mean duty), `temporal` and
-            `instant_rise`.
+            pixel gets), `midtone_floor`, `midtone_top`, `mask`, `mask_floor`, `max_power` (a cap on the mean duty),
+            `temporal` and `instant_rise`.
 
     Returns:
         A module from (N, 3, H, W) signal to (N, L) duties that keep the limits. Weights from a checkpoint are frozen:

@@ -11,9 +11,11 @@ from numpy import float32
 from torch import Tensor
 
 from ldnet.base.compiled import in_bands, kernel
+from ldnet.base.matmul import multiply, whole
 from ldnet.base.powers import power
+from ldnet.base.vectors import LANES
 from ldnet.display.buffers import BufferModule
-from ldnet.display.panel import Panel, has_values
+from ldnet.display.panel import Panel, are_plain
 from ldnet.display.precision import full_precision
 
 _HERMITE = [[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]  # end values and slopes to a cubic
@@ -63,7 +65,12 @@ class CellError(BufferModule):
     @full_precision
     def splines(self, histograms: Tensor) -> Tensor:
         """(N, y, x, 2 · knots): value and slope at each knot."""
-        return histograms @ self.per_level
+        if self.per_level.shape[1] % LANES or histograms.requires_grad or not are_plain(histograms, self.per_level):
+            return histograms @ self.per_level
+        rows = histograms.flatten(0, -2).contiguous().numpy()  # BLAS takes three times as long on this shape
+        splines = np.empty((len(rows), self.per_level.shape[1]), np.float32)
+        multiply(rows, self.per_level.numpy(), splines, whole(rows.shape[1]), whole(rows.shape[1]))
+        return torch.from_numpy(splines).unflatten(0, histograms.shape[:-1])
 
     def all_on(self, splines: Tensor) -> Tensor:
         """(N,) MSE under a backlight of 1."""
@@ -87,8 +94,7 @@ class CellError(BufferModule):
 
 
 def _suits_kernel(splines: Tensor, backlight: Tensor) -> bool:
-    plain = all(each.is_cpu and each.dtype == torch.float32 and has_values(each) for each in (splines, backlight))
-    return plain and splines.shape[:-1] == backlight.shape
+    return are_plain(splines, backlight) and splines.shape[:-1] == backlight.shape
 
 
 class _CompiledTerms(torch.autograd.Function):

@@ -241,6 +241,11 @@ class Panel(BufferModule):
         return self.driver.emitted(leds.to(self.leakage.dtype))
 
 
+def are_plain(*tensors: Tensor) -> bool:
+    """Whether kernels can read them: float32 values on the CPU."""
+    return all(each.is_cpu and each.dtype == torch.float32 and has_values(each) for each in tensors)
+
+
 def has_values(tensor: Tensor) -> bool:
     """Whether code may branch on the tensor: not while it is traced, compiled, mapped or on the meta device."""
     traced = torch.compiler.is_compiling() or torch.jit.is_tracing()

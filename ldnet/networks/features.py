@@ -3,13 +3,11 @@
 Features are free of the error's scale, so one set of weights suits bright and dark frames.
 """
 
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 import torch
-from torch import Tensor, nn
-from torch.nn import functional
+from torch import Tensor
 
 from ldnet.display.buffers import BufferModule
 from ldnet.display.cell_error import CellError
@@ -19,6 +17,7 @@ from ldnet.display.panel import Panel
 from ldnet.display.precision import finite
 from ldnet.display.spread import Spread
 from ldnet.losses.goal import Goal
+from ldnet.networks.lack import BlockLack, block_centres
 from ldnet.networks.lattice import Lattice
 
 LEVELS = 48
@@ -28,7 +27,6 @@ ERROR_GAINS, FLOOR_GAINS = (1.5, 1, 2, 1, 0.3, 0.3, 8, 32, 4), (4, 48, 32, 256, 
 PANEL_FEATURES = 6
 NO_FLOOR = -0.5, -0.5, 0, 0, 0
 
-POOL = 4  # the guard's corners that are pooled along each axis
 USUAL_MSE = 3e-5  # what good duties add to the error of all on, at most
 
 
@@ -47,14 +45,14 @@ class Features(BufferModule):
         self.cells = _ZonePooling(panel, cell_centres(panel), self.lattice)
         corners = patch_corners(panel)
         spreads: Any = panel.tolerance_spreads or [panel.spread]
-        self.corners = nn.ModuleList(each.sketch(corners) for each in spreads)
+        self.lack = BlockLack([each.sketch(corners) for each in spreads])
         self.of_panel = self.constant(self.lattice.maps(_panel_features(panel))[None])
-        self.blocks = _ZonePooling(panel, (_block_centres(corners[0]), _block_centres(corners[1])), self.lattice)
+        self.blocks = _ZonePooling(panel, block_centres(corners), self.lattice)
         self.above = self.constant(np.arange(LEVELS)[:, None] > np.arange(0, LEVELS, 2))
 
     def content(self, histograms: Tensor) -> Tensor:
         """The share of each zone's sub-pixels above every other level, stretched so that a few bright ones show."""
-        shares = self.cells.mean(histograms.permute(0, 3, 1, 2)).permute(0, 2, 3, 1) @ self.above.to(histograms.dtype)
+        shares = self.cells.mean_of_last(histograms) @ self.above.to(histograms.dtype)
         return (shares + 1e-4).sqrt().sqrt().permute(0, 3, 1, 2) * 2 - 1
 
     def of_error(self, splines: Tensor, leds: Tensor, goal: Goal, all_on: Tensor) -> FeatureSet:
@@ -81,9 +79,7 @@ class Features(BufferModule):
 
     def of_floor(self, targets: Tensor, leds: Tensor) -> FeatureSet:
         """How much light the floor lacks or has to spare around each LED. Without a floor, `NO_FLOOR` stands in."""
-        emitted = self.lattice.leds(leds) * self.boost
-        lack = targets - reduce(torch.minimum, (spread(emitted) for spread in self.corners))
-        lack = functional.max_pool2d(lack[:, None], POOL, ceil_mode=True).clamp_min(NO_FLOOR[0])
+        lack = self.lack(targets, self.lattice.leds(leds) * self.boost)[:, None].clamp_min(NO_FLOOR[0])
         short, near = lack.relu(), (1 + lack * 16).clamp(0, 1)
         mean, square, tight = self.blocks.seen(torch.cat([short, short * short, near * near], 1)).relu().split(1, 1)
         worst, step = self.blocks.worst(lack), square / (mean + 1e-3)
@@ -119,6 +115,12 @@ class _ZonePooling(BufferModule):
         if self.lattice.is_grid:
             return self.down @ values @ self.across
         return self.lattice.maps(self._gathered(values).mean(-1))
+
+    def mean_of_last(self, values: Tensor) -> Tensor:
+        """`mean` for maps in the last dimension, which on a grid spares a copy of them."""
+        if not self.lattice.is_grid:
+            return self.mean(values.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
+        return self.across.T @ (self.down @ values.flatten(2)).unflatten(2, values.shape[2:])
 
     def worst(self, values: Tensor) -> Tensor:
         return self.block_max(values) if self.lattice.is_grid else self.lattice.maps(self._gathered(values).amax(-1))
@@ -159,7 +161,3 @@ def _averaging(members: np.ndarray, count: int) -> np.ndarray:
     matrix = np.zeros((len(members), count))
     matrix[np.arange(len(members))[:, None], members] = 1
     return matrix / matrix.sum(1, keepdims=True)
-
-
-def _block_centres(points: np.ndarray) -> np.ndarray:
-    return np.array([points[start : start + POOL].mean() for start in range(0, len(points), POOL)])

@@ -48,7 +48,7 @@ class UnrolledNetwork(BufferModule):
         self.gains, self.no_floor = (self.constant(torch.tensor(each)[:, None, None]) for each in (_GAINS, NO_FLOOR))
         width = architecture.width
         self.guess = nn.Sequential(
-            nn.Conv2d(CONTENT_FEATURES + len(FLOOR_GAINS) + 3, width, 1),
+            _Pointwise(CONTENT_FEATURES + len(FLOOR_GAINS) + 3, width),
             nn.ReLU(),
             nn.Conv2d(width, width, 3, padding=1),
             nn.ReLU(),
@@ -101,8 +101,8 @@ class UnrolledNetwork(BufferModule):
 class _Step(nn.Module):
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.read = nn.Conv2d(len(_GAINS), width, 1)
-        self.think = nn.Sequential(nn.Conv2d(width, width, 3, padding=1), nn.ReLU(), nn.Conv2d(width, width, 1))
+        self.read = _Pointwise(len(_GAINS), width)
+        self.think = nn.Sequential(nn.Conv2d(width, width, 3, padding=1), nn.ReLU(), _Pointwise(width, width))
         self.act = _head(width, 4)
         with torch.no_grad():
             self.act.get_parameter("bias").copy_(torch.tensor([0.5, 0.5, 0.0, 0.2]))
@@ -113,8 +113,20 @@ class _Step(nn.Module):
         return memory, self.act(memory)
 
 
+class _Pointwise(nn.Conv2d):
+    """A 1×1 convolution. On maps this small, it trains faster as a product of matrices."""
+
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__(inputs, outputs, 1)
+
+    def forward(self, maps: Tensor) -> Tensor:
+        if not self.training:
+            return super().forward(maps)
+        return functional.linear(maps.permute(0, 2, 3, 1), self.weight.flatten(1), self.bias).permute(0, 3, 1, 2)
+
+
 def _head(width: int, outputs: int) -> nn.Conv2d:
-    layer = nn.Conv2d(width, outputs, 1)
+    layer = _Pointwise(width, outputs)
     nn.init.zeros_(layer.weight)
     return layer
 

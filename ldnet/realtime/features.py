@@ -13,8 +13,9 @@ from ldnet.base.powers import log2
 from ldnet.display.cell_error import spline_terms
 from ldnet.display.precision import HALF_LIMIT
 from ldnet.losses.goal import Goal
-from ldnet.networks.features import CONTENT_FEATURES, LEVELS, NO_FLOOR, POOL, USUAL_MSE, Features
-from ldnet.realtime.spreads import CompiledSpread
+from ldnet.networks.features import CONTENT_FEATURES, LEVELS, NO_FLOOR, USUAL_MSE, Features
+from ldnet.networks.lack import POOL
+from ldnet.display.compiled_spread import CompiledSpread
 
 Array = np.ndarray
 
@@ -23,7 +24,7 @@ class CompiledFeatures:
     def __init__(self, features: Features, owners: Array) -> None:
         """`owners` is the LED of each zone."""
         self._boost, error = float32(features.boost), features.error
-        self._corners = [CompiledSpread(each) for each in features.corners]
+        self._corners = [CompiledSpread(each) for each in features.lack.spreads]
         self._cells, self._blocks = _Pooling(features.cells, owners), _Pooling(features.blocks, owners)
         self._per_level, self._all_levels = in_columns(error.per_level.numpy()), whole(LEVELS)
         self._splines = np.empty((self._cells.maps[0].size, self._per_level.shape[1]), np.float32)

@@ -11,7 +11,7 @@ from ldnet.constraints.guard import MARGIN, Guard
 from ldnet.constraints.limits import Limits
 from ldnet.display.buffers import shallow_copy
 from ldnet.display.precision import HALF_LIMIT
-from ldnet.realtime.spreads import CompiledSpread
+from ldnet.display.compiled_spread import CompiledSpread
 
 Array = np.ndarray
 

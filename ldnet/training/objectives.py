@@ -1,15 +1,17 @@
 """What each network minimises. None needs labels: the panel model scores the duties."""
 
+from typing import Any
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from ldnet.base.errors import InputError
-from ldnet.constraints.guard import STEADY_FLOOR, Guard
+from ldnet.constraints.guard import MIDTONE_TOP, STEADY_FLOOR, Guard
 from ldnet.constraints.limits import GoalOptions, LimitOptions, Limits
 from ldnet.dimmers.module import module_duties
 from ldnet.display.cell_error import CellError
-from ldnet.display.condenser import HistogramCondenser, cell_centres
+from ldnet.display.condenser import HistogramCondenser, cell_centres, patch_corners
 from ldnet.display.grids import brackets
 from ldnet.display.panel import Panel
 from ldnet.display.pq import nits_to_pq
@@ -18,12 +20,14 @@ from ldnet.io.colour import WHITE_NITS
 from ldnet.losses.goal import Goal
 from ldnet.networks.features import LEVELS
 from ldnet.networks.jo import JoNetwork
+from ldnet.networks.lack import BlockLack, block_centres
 from ldnet.networks.unrolled import GUARD_ROUNDS, UnrolledNetwork
 from ldnet.training.random_panels import random_panel
 from ldnet.training.settings import GoalSettings
 
 _OWN_PANEL = 0.3  # share of the batches on the panel itself, where random ones are mixed in
 _VALIDATION_PANELS = 12
+_ROOM = 0.9  # of what a block's centre can still gain; it may have less to gain than its worst corner
 
 
 class PixelObjective(nn.Module):
@@ -93,14 +97,15 @@ class CellObjective(nn.Module):
             histograms, peaks = _as_pq(histograms, peaks, on.panel, rng)
         if peaks.shape[1:] != (patches := tuple(count - 1 for count in on.guard.most.shape)):  # under a zone filter
             peaks = nn.functional.adaptive_max_pool2d(peaks, (patches[0], patches[1]))
-        *weights, floor, midtones = (each.to(peaks.device) for each in self._goals(on.panel, len(peaks), rng))
+        goals = [each.to(peaks.device) for each in self._goals(on.panel, len(peaks), rng)]
+        weights, floors = goals[:2], [each[:, None, None] for each in goals[2:]]
         with without_autocast():
-            asked = on.guard.asked(peaks, floor[:, None, None], midtones[:, None, None]) if floor.any() else None
+            asked = on.guard.asked(peaks, *floors) if floors[0].any() else None
             targets = None if asked is None else on.guard.targets(asked)
             splines = on.cost.error.splines(histograms)
         leds = network(histograms, targets, Goal(*weights), splines)
         with without_autocast():
-            leds = on.guard.driver.limit(leds) if targets is None else on.guard(leds, targets, GUARD_ROUNDS)
+            leds = on.guard.driver.limit(leds) if targets is None else on.guarded(leds, targets)
             return on.cost(splines, leds, Goal(*weights))
 
     def _chosen(self, rng: torch.Generator | None, index: int) -> tuple[UnrolledNetwork, "_OnPanel"]:
@@ -123,22 +128,34 @@ class CellObjective(nn.Module):
         return self._others[seed]
 
     def _goals(self, panel: Panel, count: int, rng: torch.Generator | None) -> list[Tensor]:
-        """Each (count,): the two weights of a `Goal`, the floor and the midtone floor."""
+        """Each (count,): the two weights of a `Goal`, the floor, the midtone floor and its top."""
         defaults, goals = GoalOptions(**dict(panel.spec.defaults)), self.goals
         default, floored = (0, 0) if rng is None else torch.rand(2, generator=rng).tolist()
         if rng is None or default < goals.default_share:
-            return [torch.full((count,), each) for each in (*Goal.of(defaults), defaults.floor, defaults.midtones)]
-        weight, kind, level, steady = torch.rand(4, count, generator=rng)
+            floors = defaults.floor, defaults.midtones, defaults.midtone_top
+            return [torch.full((count,), each) for each in (*Goal.of(defaults), *floors)]
+        weight, kind, level, steady, top = torch.rand(5, count, generator=rng)
         fixed, relative = (low * (high / low) ** weight for low, high in (goals.power_weights, goals.relative_weights))
         low, high = goals.floors
         floor = (high - level**2 * (high - low)) * (floored < 0.7)  # drawn per batch: one without a floor is cheaper
-        return [fixed * (kind < 0.5), relative * (kind > 0.65), floor, STEADY_FLOOR * (steady < 0.8) * (kind > 0.65)]
+        midtones = STEADY_FLOOR * (steady < 0.8) * (kind > 0.65)
+        return [fixed * (kind < 0.5), relative * (kind > 0.65), floor, midtones, (2 * top).clamp(MIDTONE_TOP, 1)]
 
 
 class _OnPanel(nn.Module):
     def __init__(self, panel: Panel) -> None:
         super().__init__()
         self.panel, self.guard, self.cost = panel, Guard(panel), CellCost(panel)
+        spreads: Any = self.guard.spreads
+        self.lack, self.blocks = BlockLack(spreads), Guard(panel, block_centres(patch_corners(panel)))
+
+    def guarded(self, leds: Tensor, targets: Tensor) -> Tensor:
+        """For gradients, each block's worst lack is made up at its centre, which is a sixteenth of the guard's work."""
+        if not leds.requires_grad:
+            return self.guard(leds, targets, GUARD_ROUNDS)
+        leds = self.guard.driver.limit(leds)
+        lack, light = self.lack(targets, leds * self.guard.driver.boost), self.blocks.light(leds)
+        return self.blocks(leds, light + torch.minimum(lack, _ROOM * (self.blocks.most - light)), GUARD_ROUNDS)
 
 
 def _as_pq(histograms: Tensor, peaks: Tensor, panel: Panel, rng: torch.Generator | None) -> tuple[Tensor, Tensor]:

@@ -58,7 +58,12 @@ class Views:
         return frame * _random_mask(*self.size, rng)[..., None] if rng.random() < self.masking else frame
 
     def _screen(self, rng: Generator) -> np.ndarray:
-        return _resized_crop(self._read(self.screens, rng), self.zoom * rng.uniform(0.75, 1.25, 2), self.size, rng)
+        """Few screens must stand for many, so light themes turn dark, and greys shift."""
+        frame = _resized_crop(self._read(self.screens, rng), self.zoom * rng.uniform(0.6, 1.3, 2), self.size, rng)
+        if frame.dtype != np.uint8:
+            return frame
+        frame = 255 - frame if rng.random() < 0.3 else frame
+        return _toned(frame, rng) if rng.random() < 0.3 else frame
 
     def _generated(self, rng: Generator) -> np.ndarray:
         """Drawn at the panel's size or, like many real screenshots, at another that is then stretched or boxed."""

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import torch
 
-from ldnet.constraints.guard import STEADY_FLOOR, floor_light
+from ldnet.constraints.guard import MIDTONE_TOP, STEADY_FLOOR, floor_light
 from ldnet.constraints.limits import Limits
 from ldnet.dimmers.lite import sweeps
 from ldnet.dimmers.lite.geometry import at_points, axes_of
@@ -98,16 +98,16 @@ class IntegerGuard:
         """A grey mask counts as white."""
         floors = limits.pixel_floor.cpu()
         reserved = at_points((floors > floors.min()).numpy(), self.axes) if floors.ndim else np.zeros(self.shape)
-        words = [self.need_words(float(each), limits.midtones) for each in floors.aminmax()]
+        midtones = limits.midtones, limits.midtone_top
+        words = [self.need_words(float(each), *midtones) for each in floors.aminmax()]
         light = code_lights(self.panel)
-        clips = (
-            floor_light(torch.from_numpy(light), float(floors.min()), limits.midtones).numpy() < _CLIPS * light
-        ) & (light > _DARK)
+        given = floor_light(torch.from_numpy(light), float(floors.min()), *midtones).numpy()
+        clips = (given < _CLIPS * light) & (light > _DARK)
         return Needs(np.stack(words), reserved.astype(np.uint8), np.rint(light * self.white * clips).astype(np.int32))
 
-    def need_words(self, floor: float, midtones: float) -> np.ndarray:
+    def need_words(self, floor: float, midtones: float, top: float = MIDTONE_TOP) -> np.ndarray:
         """(256,) with room for the LEDs' tolerance and the store's error. Black needs nothing."""
-        asked = floor_light(torch.from_numpy(code_lights(self.panel)), floor, midtones).numpy()
+        asked = floor_light(torch.from_numpy(code_lights(self.panel)), floor, midtones, top).numpy()
         words = np.ceil(asked * self.white / (1 - self.panel.spec.tolerance.led_gain)) + self.margin
         return (words.clip(0, 2 ** (DUTY_BITS + 1) - 1) * (np.arange(256) > 0) * (floor > 0)).astype(np.int32)
 
