@@ -5,16 +5,15 @@ on their multipliers (Hildreth's method). A band's force bounds its multiplier, 
 """
 
 import numpy as np
-import torch
-from torch import Tensor
 
-from ldnet.base.compiled import kernel
-from ldnet.constraints.guard import Guard
+from ldnet.base.compiled import bare_kernel, kernel
+from ldnet.constraints.corners import CornerLight
 from ldnet.display.condenser import patch_corners
 from ldnet.display.panel import Panel
 
 _ROUNDS, _SWEEPS = 4, 60
-_BLOCK = 4  # corners along a side
+_WHOLE = 10  # sweeps, of which one visits all corners taken, and the others only those that bind
+_BLOCK, _TILE = 4, 4  # corners along a side
 _NEAREST = 64  # LEDs that may move for a corner
 _SLACK = 2e-3  # share of its light by which a corner may miss a band, and by which the solver aims inside
 _BELOW, _ABOVE = np.float32(1 - _SLACK), np.float32(1 + _SLACK)
@@ -24,89 +23,118 @@ Array = np.ndarray
 
 
 class BandSolver:
-    def __init__(self, panel: Panel, guard: Guard) -> None:
-        self.panel, self.guard, self.corners = panel, guard, patch_corners(panel)
+    def __init__(self, panel: Panel, light: CornerLight) -> None:
+        self.panel, self.light, self.corners = panel, light, patch_corners(panel)
         self._lower, self._upper = (limit.cpu().numpy() for limit in (panel.driver.lower, panel.driver.upper))
-        shape = guard.most.numel(), min(_NEAREST, panel.led_count)
-        self._known = np.zeros(shape[0], bool)
-        self._leds, self._influences = np.empty(shape, np.uint32), np.empty(shape, np.float32)  # filled when needed
+        shape = len(self.corners[0]), len(self.corners[1])
+        self._known, self._is_taken = np.zeros(shape, bool), np.zeros(shape, bool)
+        self._taken, self._multipliers = np.empty((self._known.size, 2), np.uint32), np.empty(self._known.size, "f4")
+        rows = *shape, min(_NEAREST, panel.led_count)
+        self._leds, self._influences = np.empty(rows, np.uint32), np.empty(rows, np.float32)  # filled when needed
 
-    def __call__(self, leds: Tensor, light: Array, low: Array, high: Array, force: Array) -> tuple[Tensor, Array]:
-        """(1, L) duties, which are `leds` itself if those will do, and their `light`. The maps are (y, x)."""
-        free, taken, multipliers = leds[0].cpu().numpy().copy(), np.zeros(0, np.int64), np.zeros(0, np.float32)
-        is_taken = np.zeros(light.size, bool)
+    def __call__(self, duties: Array, light: Array, bands: Array) -> Array:
+        """(L,) duties, which are `duties` itself if those will do. Their (y, x) `light` is kept up to date.
+
+        `bands` holds each corner's least light, most light and force.
+        """
+        free, count = duties.copy(), 0
         for _ in range(_ROUNDS):
-            worst = _worst_corners(light, low, high)
-            if not len(worst):
+            before, (count, misses) = count, _take_worst(light, bands, self._is_taken, self._taken, count)
+            if not misses:
                 break
-            added = worst[~is_taken[worst]]
-            is_taken[added] = True
-            self._learn(added[~self._known[added]])
-            taken = np.concatenate([taken, added])
-            multipliers = np.concatenate([multipliers, np.zeros(len(added), np.float32)])
-            bands = np.array([each.take(taken) for each in (light, low, high, force)])
-            _ascend(free, self._lower, self._upper, self._leds[taken], self._influences[taken], bands, multipliers)
-            leds = torch.from_numpy(free.clip(self._lower, self._upper))[None].to(leds)
-            light = self.guard.light(leds)[0].cpu().numpy()
-        return leds, light
+            self._multipliers[before:count], taken = 0, self._taken[:count]
+            while (unknown := _first_unknown(taken[before:], self._known)) >= 0:
+                self._learn(*taken[before + unknown].tolist())
+            tables = self._lower, self._upper, self._leds, self._influences
+            duties = _ascend(free, *tables, taken, light, bands, self._multipliers[:count])
+            self.light.everywhere(duties, light)
+        self._is_taken.fill(False)
+        return duties
 
-    def _learn(self, corners: Array) -> None:
-        if len(corners):
-            rows, columns = np.divmod(corners, len(self.corners[1]))
-            points = np.column_stack([self.corners[0][rows], self.corners[1][columns]])
-            leds = self._leds[corners] = self.panel.layout.nearest(points, _NEAREST)
-            influences = self.panel.spread.influence(points[:, :1], points[:, 1:], leds)
-            self._influences[corners], self._known[corners] = influences * self.panel.driver.boost, True
+    def _learn(self, row: int, column: int) -> None:
+        """The nearest LEDs and their influences, for the tile around a corner: its neighbours are often next."""
+        tile = tuple(slice(each - each % _TILE, each - each % _TILE + _TILE) for each in (row, column))
+        y, x = np.meshgrid(self.corners[0][tile[0]], self.corners[1][tile[1]], indexing="ij")
+        leds = self.panel.layout.nearest(np.column_stack([y.ravel(), x.ravel()]), _NEAREST).reshape(*y.shape, -1)
+        influences = self.panel.spread.influence(y[..., None], x[..., None], leds) * self.panel.driver.boost
+        self._leds[tile], self._influences[tile], self._known[tile] = leds, influences, True
+
+
+@bare_kernel
+def _first_unknown(corners: Array, known: Array) -> int:
+    for index in range(len(corners)):
+        if not known[corners[index, 0], corners[index, 1]]:
+            return index
+    return -1
 
 
 @kernel
-def _worst_corners(light: Array, low: Array, high: Array) -> Array:
-    """Row-major indices: in each block the corner furthest below its band, and that furthest above."""
-    rows, columns = light.shape
-    across = (columns - 1) // _BLOCK + 1
-    misses = np.zeros(((rows - 1) // _BLOCK + 1) * across * 2, np.float32)
-    places = np.zeros(len(misses), np.int64)
-    for y in range(rows):
-        outside = 0
-        for x in range(columns):  # counting vectorises, and few rows have any
-            outside += (low[y, x] * _BELOW > light[y, x]) | (light[y, x] > high[y, x] * _ABOVE)
-        for x in range(columns if outside else 0):
-            below, above = low[y, x] * _BELOW - light[y, x], light[y, x] - high[y, x] * _ABOVE
-            if below > 0 or above > 0:
-                slot = 2 * (y // _BLOCK * across + x // _BLOCK) + (above > 0)
-                if max(below, above) > misses[slot]:
-                    misses[slot], places[slot] = max(below, above), y * columns + x
-    return places[misses > 0]
+def _take_worst(light: Array, bands: Array, is_taken: Array, taken: Array, count: int) -> tuple[int, int]:
+    """Take each block's corner furthest below its band, and that furthest above. Returns the new count, and theirs."""
+    (rows, columns), low, high, found = light.shape, bands[0], bands[1], 0
+    misses, places = np.empty(2 * (columns // _BLOCK + 1), np.float32), np.empty((2 * columns, 2), np.uint32)
+    for top in range(0, rows, _BLOCK):
+        misses.fill(0)
+        for y in range(top, min(top + _BLOCK, rows)):
+            outside = 0
+            for x in range(columns):  # counting vectorises, and few rows have any
+                outside += (low[y, x] * _BELOW > light[y, x]) | (light[y, x] > high[y, x] * _ABOVE)
+            for x in range(columns if outside else 0):
+                below, above = low[y, x] * _BELOW - light[y, x], light[y, x] - high[y, x] * _ABOVE
+                if below > 0 or above > 0:
+                    slot = 2 * (x // _BLOCK) + (above > 0)
+                    if max(below, above) > misses[slot]:
+                        misses[slot], places[slot, 0], places[slot, 1] = max(below, above), y, x
+        for slot in range(len(misses)):
+            if misses[slot] > 0:
+                row, column, found = places[slot, 0], places[slot, 1], found + 1
+                if not is_taken[row, column]:
+                    is_taken[row, column], taken[count, 0], taken[count, 1], count = True, row, column, count + 1
+    return count, found
 
 
 @kernel
 def _ascend(
-    free: Array, lower: Array, upper: Array, leds: Array, influences: Array, bands: Array, multipliers: Array
-) -> None:
-    """`free` are the duties before they are clamped. The rows of `bands` are the light now, low, high and the force."""
+    free: Array,
+    lower: Array,
+    upper: Array,
+    leds: Array,
+    influences: Array,
+    taken: Array,
+    lights: Array,
+    bands: Array,
+    multipliers: Array,
+) -> Array:
+    """`free` are the duties before they are clamped, and `lights` what they give. Returns the clamped ones."""
     duties, rest, norms = np.empty_like(free), np.empty_like(multipliers), np.empty_like(multipliers)
     for led in range(len(free)):
         duties[led] = min(max(free[led], lower[led]), upper[led])
-    for row in range(len(rest)):
-        light, norm = bands[0, row], np.float32(1e-9)
-        for k in range(leds.shape[1]):
-            light, norm = light - influences[row, k] * duties[leds[row, k]], norm + influences[row, k] ** 2
+    for row in range(len(taken)):
+        y, x = taken[row, 0], taken[row, 1]
+        light, norm = lights[y, x], np.float32(1e-9)
+        for k in range(leds.shape[2]):
+            light, norm = light - influences[y, x, k] * duties[leds[y, x, k]], norm + influences[y, x, k] ** 2
         rest[row], norms[row] = light, norm
-    for _ in range(_SWEEPS):
-        largest = 0.0
-        for row in range(len(rest)):
-            light, low, high, force = rest[row], bands[1, row], bands[2, row], bands[3, row]
-            for k in range(leds.shape[1]):
-                light += influences[row, k] * duties[leds[row, k]]
+    largest = 0.0
+    for sweep in range(_SWEEPS):
+        is_whole, largest = largest < _SLACK / 8 or sweep % _WHOLE == 0, 0.0
+        for row in range(len(taken)):
+            if not (is_whole or multipliers[row]):
+                continue
+            y, x = taken[row, 0], taken[row, 1]
+            light, low, high, force = rest[row], bands[0, y, x], bands[1, y, x], bands[2, y, x]
+            for k in range(leds.shape[2]):
+                light += influences[y, x, k] * duties[leds[y, x, k]]
             up = multipliers[row] + 1.5 * (low * (1 + _SLACK) - light) / norms[row]
             down = multipliers[row] + 1.5 * (high * (1 - _SLACK) - light) / norms[row]
             step = np.float32((min(up, _FLOOR_FORCE) if up > 0 else max(min(down, 0), -force)) - multipliers[row])
             if step:
                 multipliers[row] += step
                 largest = max(largest, abs(step) * norms[row])
-                for k in range(leds.shape[1]):
-                    led = leds[row, k]
-                    moved = free[led] = free[led] + step * influences[row, k]
+                for k in range(leds.shape[2]):
+                    led = leds[y, x, k]
+                    moved = free[led] = free[led] + step * influences[y, x, k]
                     duties[led] = min(max(moved, lower[led]), upper[led])
-        if largest < _SLACK / 8:
-            return
+        if is_whole and largest < _SLACK / 8:
+            break
+    return duties

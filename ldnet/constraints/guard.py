@@ -28,7 +28,11 @@ SPARSE = 0.03
 """A frame whose patches ask for less light on average gets the midtone floor up to white's: few marks cost little."""
 MARGIN = 4e-6  # covers float32 rounding between here and the pixels
 _BETWEEN_WIDTHS = 0.5  # times the square of the width's tolerance: what a width between those checked can give less
-_REACH = 0.98  # of the light that is left, where failed LEDs or duty limits put the floor out of reach
+REACH = 0.98
+"""The share that is asked of the light that is left, where failed LEDs or duty limits put the floor out of reach."""
+PACE = 1.1
+GENTLE_PACES = (0.35,) * 10 + (PACE,) * 6
+"""The share of the lack that a round aims to close."""
 
 
 def floor_light(
@@ -43,7 +47,7 @@ def floor_light(
 def held_to(asked: Tensor, most: Tensor) -> Tensor:
     """The light asked for with a margin for rounding, as far as the LEDs can give it; −1 where none is asked."""
     padded = torch.minimum(torch.where(asked > 0, asked + MARGIN, -1), most - MARGIN / 4)
-    return torch.where(asked > most + MARGIN, most * _REACH, padded)
+    return torch.where(asked > most + MARGIN, most * REACH, padded)
 
 
 def with_gain_margin(needs: Tensor, error: float, boost: float) -> Tensor:
@@ -94,10 +98,8 @@ class Guard(BufferModule):
         needs = self._with_margin(at_corners(floor_light(light, floor, midtones, top)))
         if self._has_room or not (isinstance(midtones, Tensor) or midtones):
             return needs
-        least = self._with_margin(
-            at_corners(floor_light(light, floor))
-        )  # the midtone floor asks only for what there is
-        return torch.maximum(least, torch.minimum(needs, self.most * _REACH))
+        least = self._with_margin(at_corners(floor_light(light, floor)))
+        return torch.maximum(least, torch.minimum(needs, self.most * REACH))  # midtones ask only for what there is
 
     def _with_margin(self, needs: Tensor) -> Tensor:
         return with_gain_margin(needs, self.gain_error, self.driver.boost) if self.has_tolerance else needs
@@ -116,7 +118,7 @@ class Guard(BufferModule):
         """
         leds = self.driver.limit(leds)
         for _ in range(rounds):
-            leds = self._raised(leds, (targets - self.light(leds)).relu(), 1.1, self.driver.upper)
+            leds = self._raised(leds, (targets - self.light(leds)).relu(), PACE, self.driver.upper)
         return self._closed(leds, targets, self.light(leds), self.driver.upper, self.most)
 
     @full_precision
@@ -124,7 +126,7 @@ class Guard(BufferModule):
         """Like `forward`, for duties that may be far off: rounds that close part of the gap waste less power."""
         leds = self.driver.limit(leds)
         light = self.light(leds)
-        for pace in [0.35] * 10 + [1.1] * 6:
+        for pace in GENTLE_PACES:
             lack = (targets - light).relu()
             if has_values(lack) and lack.amax() < MARGIN / 2:
                 return self.driver.limit(leds)
@@ -142,7 +144,7 @@ class Guard(BufferModule):
             lack = (targets - light).relu()
             if has_values(lack) and lack.amax() < MARGIN / 2:
                 return self.driver.limit(leds)
-            leds = self._raised(leds, lack, 1.1, ceiling)
+            leds = self._raised(leds, lack, PACE, ceiling)
             light = self.light(leds)
         return self._closed(leds, targets - MARGIN / 2, light, ceiling, self.light(ceiling))
 

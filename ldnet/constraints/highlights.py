@@ -7,12 +7,14 @@ neighbourhood showed if the pixel has just moved there. The duties then change a
 
 import numpy as np
 import torch
+from numpy import float32
 from torch import Tensor
 
-from ldnet.base.compiled import kernel
+from ldnet.base.compiled import bare_kernel, inlined, kernel
 from ldnet.constraints.bands import BandSolver
-from ldnet.constraints.guard import STEADY_FLOOR, Guard, at_corners
-from ldnet.display.panel import Panel
+from ldnet.constraints.corners import CornerLight, corner_maxima, list_below
+from ldnet.constraints.guard import STEADY_FLOOR
+from ldnet.constraints.limits import Limits
 
 BAND = 1.034
 """The most light of a held highlight over its least: 4 codes at white, behind a gamma of 2.2."""
@@ -21,6 +23,7 @@ SAME = 0.025
 PATIENCE, DRIFT = 120, 1.001
 """After this many frames in which the method wants another level, the band follows by this factor a frame."""
 
+_CLIPS = STEADY_FLOOR - 0.005  # share of its light
 _DARK = 1e-3  # darker pixels follow the leakage
 _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
@@ -29,85 +32,115 @@ _GROWN = 0.4  # share of a neighbourhood that turns bright, at which a mark has 
 _OVERLAY = 30  # frames that a highlight must have stayed exactly the same in a busy picture, to count as laid over it
 _STILL_FORCE, _MOVING_FORCE = 60.0, 4.0
 
-# The planes of the state. A level is the share of its light that the peak shows.
+# A corner's state. A level is the share of its light that the peak shows.
 _PEAK, _LEAST, _MOST, _LEVEL, _WAITED, _DENSITY, _AGE = range(7)
 
 Array = np.ndarray
 
 
 class HighlightHold:
-    def __init__(self, panel: Panel, guard: Guard) -> None:
-        self.guard, self.solver = guard, BandSolver(panel, guard)
-        self._state = np.zeros((7, *guard.most.shape), np.float32)
-        self._bands = np.zeros((3, *guard.most.shape), np.float32)
-        self._is_first = True
+    def __init__(self, limits: Limits) -> None:
+        self.guard, self.light = limits.guard, CornerLight(limits.panel)
+        self.solver, shape = BandSolver(limits.panel, self.light), limits.guard.most.shape
+        self._top = limits.midtone_top * float(limits.floor.min()) if limits.midtones else 1.0
+        self._state, self._bands = np.zeros((*shape, 7), np.float32), np.zeros((3, *shape), np.float32)
+        self._maps, self._lists = np.zeros((5, *shape), np.float32), np.empty((2, shape.numel() + 1, 2), np.uint32)
+        self.reset()
 
     def reset(self) -> None:
-        self._state[:], self._is_first = 0, True
+        self._state[:], self._maps[:], self._held, self._is_first = 0, 0, self._lists[0, :0], True
 
     def __call__(self, leds: Tensor, wanted: Tensor, peaks: Tensor, targets: Tensor, *, is_busy: bool) -> Tensor:
         """Duties near `leds` that meet the bands as far as `targets` allow. `wanted` are the unfiltered ones.
 
         `is_busy` says that the picture moves as a whole. A peak that happens to stay is then no still mark.
         """
-        guard = self.guard
-        asked = at_corners(guard.transfer.most_light(peaks).clamp_max(1))[0].cpu().numpy()
-        lights = guard.light(torch.cat([wanted, leds])).cpu().numpy()
-        light = lights[1]
-        if (
-            _set_bands(asked, targets[0].cpu().numpy(), lights[0], self._state, self._bands, is_busy)
-            and not self._is_first
-        ):
-            moved, light = self.solver(leds, light, *self._bands)
-            if moved is not leds:
-                leds = guard.enforce_below(moved, targets, wanted)
-                light = guard.light(leds)[0].cpu().numpy()
-        _remember(asked, light, self._state)
+        (asked, earlier, least, enough, light), needs = self._maps, targets.cpu().numpy()[0]
+        duties, unfiltered = (each.cpu().numpy()[0] for each in (leds, wanted))
+        earlier[:], self._lists = asked, self._lists[::-1]
+        corner_maxima(self.guard.transfer.most_light(peaks).cpu().numpy()[0], asked)
+        _prepare(asked, needs, self._top, least, enough, self._bands)
+        before, self._held = self._held, self._lists[0, : list_below(least, enough, self._lists[0])]
+
+        frame = asked, earlier, least, enough, needs, self.light.at(unfiltered, self._held)
+        if _set_bands(self._held, before, *frame, self._state, self._bands, is_busy) and not self._is_first:
+            moved = self.solver(duties, self.light.everywhere(duties, light), self._bands)
+            if moved is not duties:
+                leds = self.guard.enforce_below(torch.from_numpy(moved[None]).to(leds), targets, wanted)
+        _remember(self._held, asked, self.light.at(leds.cpu().numpy()[0], self._held), self._state)
         self._is_first = False
         return leds
 
 
+@bare_kernel
+def _prepare(asked: Array, targets: Array, top: float, least: Array, enough: Array, bands: Array) -> None:
+    """Bands that ask for the floor alone. A highlight is where the `least` that it may get is not `enough`.
+
+    That may be as little as `top` later, even if this frame is sparse and asks for more.
+    """
+    for y in range(len(asked)):
+        for x in range(asked.shape[1]):
+            light = asked[y, x] = min(asked[y, x], float32(1))
+            enough[y, x] = float32(_CLIPS) * light if light > float32(_DARK) else float32(-2)
+        for x in range(asked.shape[1]):
+            least[y, x], bands[0, y, x] = min(targets[y, x], float32(top)), max(targets[y, x], float32(0))
+        for x in range(asked.shape[1]):
+            bands[1, y, x], bands[2, y, x] = 1e9, 0
+
+
 @kernel
-def _set_bands(asked: Array, targets: Array, wanted: Array, state: Array, bands: Array, is_busy: bool) -> bool:
-    """Fill `bands` with each corner's least light, most light and force. Returns whether any corner is held."""
+def _set_bands(
+    held: Array,
+    before: Array,
+    asked: Array,
+    earlier: Array,
+    least: Array,
+    enough: Array,
+    targets: Array,
+    wanted: Array,
+    state: Array,
+    bands: Array,
+    is_busy: bool,
+) -> bool:
+    """Give the highlights, which are listed in `held`, their least light, most light and force. Returns if any has one.
+
+    `before` lists the last frame's, and `earlier` is what that frame asked for.
+    """
     rows, columns = asked.shape
     # For each block, with a border: the highlights now and their wanted levels; those before and their levels.
     sums = np.zeros(((rows - 1) // _BLOCK + 3, (columns - 1) // _BLOCK + 3, 4), np.float32)
-    for y in range(rows):
-        for x in range(columns):
-            light = asked[y, x]
-            if _clips(light, targets[y, x]):
-                sums[y // _BLOCK + 1, x // _BLOCK + 1, 0] += 1
-                sums[y // _BLOCK + 1, x // _BLOCK + 1, 1] += min(wanted[y, x] / light, 1)
-            if state[_LEVEL, y, x] > 0:
-                sums[y // _BLOCK + 1, x // _BLOCK + 1, 2] += 1
-                sums[y // _BLOCK + 1, x // _BLOCK + 1, 3] += state[_LEVEL, y, x]
+    for index in range(len(held)):
+        y, x = held[index, 0], held[index, 1]
+        sums[y // _BLOCK + 1, x // _BLOCK + 1, 0] += 1
+        sums[y // _BLOCK + 1, x // _BLOCK + 1, 1] += min(wanted[index] / asked[y, x], 1)
+        if state[y, x, _LEVEL] <= 0:
+            state[y, x, _PEAK] = earlier[y, x]
+    for index in range(len(before)):
+        y, x = before[index, 0], before[index, 1]
+        sums[y // _BLOCK + 1, x // _BLOCK + 1, 2] += state[y, x, _LEVEL] > 0
+        sums[y // _BLOCK + 1, x // _BLOCK + 1, 3] += state[y, x, _LEVEL]
+        if least[y, x] >= enough[y, x]:
+            state[y, x, _LEVEL] = 0
     near = sums[:-2] + sums[1:-1] + sums[2:]
-    near = near[:, :-2] + near[:, 1:-1] + near[:, 2:]
+    return _each_band(held, near[:, :-2] + near[:, 1:-1] + near[:, 2:], asked, targets, wanted, state, bands, is_busy)
+
+
+@bare_kernel
+def _each_band(
+    held: Array, near: Array, asked: Array, targets: Array, wanted: Array, state: Array, bands: Array, is_busy: bool
+) -> bool:
     any_held = False
-    for y in range(rows):
-        for x in range(columns):
-            light, low, high, force = asked[y, x], 0.0, 2.0, 0.0
-            if _clips(light, targets[y, x]):
-                own, around = state[:, y, x], near[y // _BLOCK, x // _BLOCK]
-                low, high, force = _band(
-                    own, around, light, min(wanted[y, x] / light, 1), targets[y, x] / light, is_busy
-                )
-                any_held |= force > 0
-            else:
-                state[_PEAK, y, x], state[_LEVEL, y, x] = light, 0
-            bands[0, y, x] = max(low * light, targets[y, x])
-            bands[1, y, x] = max(high * light, targets[y, x] * 1.01) if high < 1 else 1e9
-            bands[2, y, x] = force
+    for index in range(len(held)):
+        y, x = held[index, 0], held[index, 1]
+        light, target, around = asked[y, x], targets[y, x], near[y // _BLOCK, x // _BLOCK]
+        low, high, force = _band(state[y, x], around, light, min(wanted[index] / light, 1), target / light, is_busy)
+        bands[0, y, x], bands[2, y, x] = max(low * light, target), force
+        bands[1, y, x] = max(high * light, target * 1.01) if high < 1 else 1e9
+        any_held |= force > 0
     return any_held
 
 
-@kernel
-def _clips(light: float, target: float) -> bool:
-    return light > _DARK and target < (STEADY_FLOOR - 0.005) * light
-
-
-@kernel
+@inlined
 def _band(
     own: Array, around: Array, light: float, wanted: float, floor: float, is_busy: bool
 ) -> tuple[float, float, float]:
@@ -119,7 +152,8 @@ def _band(
         own[_DENSITY] = min(own[_DENSITY], density)
         own[_WAITED] = 0 if own[_MOST] / BAND <= wanted <= own[_LEAST] * BAND else own[_WAITED] + 1
         if own[_WAITED] > PATIENCE:
-            own[_LEAST : _LEVEL + 1] *= DRIFT if wanted > own[_LEAST] * BAND else 1 / DRIFT
+            drift = DRIFT if wanted > own[_LEAST] * BAND else 1 / DRIFT
+            own[_LEAST], own[_MOST], own[_LEVEL] = own[_LEAST] * drift, own[_MOST] * drift, own[_LEVEL] * drift
         return own[_MOST] / BAND, own[_LEAST] * BAND, _STILL_FORCE
     arrived = abs(light - own[_PEAK]) > _EDGE * light
     own[_PEAK], own[_WAITED], own[_DENSITY] = light, 0, density
@@ -132,14 +166,13 @@ def _band(
     return low, low * BAND, _MOVING_FORCE
 
 
-@kernel
-def _remember(asked: Array, light: Array, state: Array) -> None:
+@bare_kernel
+def _remember(held: Array, asked: Array, light: Array, state: Array) -> None:
     """Where a band could not be met, it moves to what was shown."""
-    for y in range(asked.shape[0]):
-        for x in range(asked.shape[1]):
-            if state[_LEVEL, y, x] > 0:
-                level = min(light[y, x] / asked[y, x], 1)
-                least, most = min(state[_LEAST, y, x], level), max(state[_MOST, y, x], level)
-                if most > least * BAND * 1.005:
-                    least, most = (level / BAND, level) if level == most else (level, level * BAND)
-                state[_LEAST, y, x], state[_MOST, y, x] = least, most
+    for index in range(len(held)):
+        y, x = held[index, 0], held[index, 1]
+        level = min(light[index] / asked[y, x], 1)
+        least, most = min(state[y, x, _LEAST], level), max(state[y, x, _MOST], level)
+        if most > least * BAND * 1.005:
+            least, most = (level / BAND, level) if level == most else (level, level * BAND)
+        state[y, x, _LEAST], state[y, x, _MOST] = least, most

@@ -1,5 +1,6 @@
 """The temporal filter, for any method's duties. The limits hold after it."""
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -28,13 +29,13 @@ class TemporalFilter:
 
     def __init__(self, limits: Limits, t_tf: float) -> None:
         self.limits, self.t_tf = limits, t_tf
-        self._hold = HighlightHold(limits.panel, limits.guard) if limits.instant_rise and limits.has_floor else None
+        self._hold = HighlightHold(limits) if limits.instant_rise and limits.has_floor else None
         self.reset()
 
     def reset(self) -> None:
         self._mean = self._lasting = 0.0
         self._before: Tensor | None = None
-        self._peaks: Tensor | None = None
+        self._peaks: np.ndarray | None = None
         if self._hold:
             self._hold.reset()
 
@@ -62,11 +63,11 @@ class TemporalFilter:
 
     def _activity(self, peaks: Tensor | None) -> float:
         """The share of the patches whose peak has changed. Without a floor there are no patches."""
-        before, self._peaks = self._peaks, None if peaks is None else peaks.clone()
-        if peaks is None or before is None:
+        before, self._peaks = self._peaks, None if peaks is None else peaks.cpu().numpy().copy()
+        if self._peaks is None or before is None:
             return 0.0
-        change = (peaks - before).abs()
-        changed, stirred = (float((change > least).count_nonzero()) / peaks.numel() for least in (_CHANGED, _STIRRED))
+        change = np.abs(self._peaks - before)
+        changed, stirred = (int(np.count_nonzero(change > least)) / change.size for least in (_CHANGED, _STIRRED))
         now = min(changed + _NOISE * (stirred - changed), 3 * BUSY)
         activity, self._lasting = max(now, _CALMING * self._lasting), now if now > BUSY else _CALMING * self._lasting
         return activity

@@ -20,14 +20,16 @@ Curve = tuple[float, Array]
 """From light to signal: an exponent, or else 0 and a (1 or 3, entries) table over the bits of the light."""
 
 
+def typed_brackets(known: Array, wanted: Array) -> Brackets:
+    """`brackets`, in the types that kernels index and multiply with."""
+    before, after, weight = brackets(known, wanted)
+    return before.astype(np.uint32), after.astype(np.uint32), weight.astype(np.float32)
+
+
 def pixel_brackets(panel: Panel, points: Points) -> tuple[Brackets, Brackets]:
     """Down and across: the points before and after each pixel, and the weight of the latter."""
-
-    def along(known: Array, length: int) -> Brackets:
-        before, after, weight = brackets(known, centres(length, length))
-        return before.astype(np.uint32), after.astype(np.uint32), weight.astype(np.float32)
-
-    return along(points[0], panel.height), along(points[1], panel.width)
+    down, across = (centres(length, length) for length in (panel.height, panel.width))
+    return typed_brackets(points[0], down), typed_brackets(points[1], across)
 
 
 def code_lights(transfer: Transfer, top: int) -> Array:

@@ -52,7 +52,9 @@ class _CompiledLack(torch.autograd.Function):
     def forward(context: Any, targets: Tensor, emitted: Tensor, spread: CompiledSpread) -> Tensor:
         shape = len(targets), *(-(-count // POOL) for count in targets.shape[1:])
         lacks, places = np.empty(shape, np.float32), np.empty(shape, np.uint32)
-        for asked, leds, *out in zip(targets.contiguous().numpy(), emitted.detach().numpy(), lacks, places, strict=True):
+        for asked, leds, *out in zip(
+            targets.contiguous().numpy(), emitted.detach().numpy(), lacks, places, strict=True
+        ):
             _worst(asked, spread.light(leds[None])[0], *out)
         context.spread, context.places = spread, places
         return torch.from_numpy(lacks)

@@ -15,11 +15,11 @@ from torch import Tensor
 from ldnet.base.compiled import in_bands, kernel
 from ldnet.base.errors import InputError
 from ldnet.base.powers import log2
+from ldnet.display.compiled_spread import CompiledSpread
 from ldnet.display.condenser import rows_of
 from ldnet.display.panel import DARK, Panel
 from ldnet.display.rows import Brackets, Curve, backlight_row, code_lights, curve_of, pixel_brackets, to_signal
 from ldnet.realtime.permutes import HAS_PERMUTES, PAGE, PIXELS, look_up_pixels
-from ldnet.display.compiled_spread import CompiledSpread
 
 _OCTAVE, _OCTAVES_BELOW_ONE = 1024, 58  # a level is a 16-bit logarithm of light
 _WORDS = 2**16

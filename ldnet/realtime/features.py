@@ -11,11 +11,11 @@ from ldnet.base.compiled import kernel
 from ldnet.base.matmul import in_columns, multiply, whole
 from ldnet.base.powers import log2
 from ldnet.display.cell_error import spline_terms
+from ldnet.display.compiled_spread import CompiledSpread
 from ldnet.display.precision import HALF_LIMIT
 from ldnet.losses.goal import Goal
 from ldnet.networks.features import CONTENT_FEATURES, LEVELS, NO_FLOOR, USUAL_MSE, Features
 from ldnet.networks.lack import POOL
-from ldnet.display.compiled_spread import CompiledSpread
 
 Array = np.ndarray
 

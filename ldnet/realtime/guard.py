@@ -1,17 +1,19 @@
-"""The guard for one frame on the CPU: its steps as they are, with the work on the corners in compiled kernels."""
+"""The guard for one frame on the CPU. Duties only rise, so its rounds need only the corners that first lack light."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import torch
 from numpy import float32
 from torch import Tensor
 
-from ldnet.base.compiled import kernel
-from ldnet.base.vectors import larger
-from ldnet.constraints.guard import MARGIN, Guard
+from ldnet.base.compiled import bare_kernel
+from ldnet.constraints.corners import CornerLight, corner_maxima, list_below
+from ldnet.constraints.guard import GENTLE_PACES, MARGIN, MIDTONE_TOP, PACE, REACH, SPARSE, Guard
 from ldnet.constraints.limits import Limits
 from ldnet.display.buffers import shallow_copy
+from ldnet.display.panel import Panel
 from ldnet.display.precision import HALF_LIMIT
-from ldnet.display.compiled_spread import CompiledSpread
 
 Array = np.ndarray
 
@@ -20,51 +22,96 @@ def compiled_limits(limits: Limits) -> Limits:
     """A copy that shares the tables, and gives the same duties to within rounding."""
     twin = shallow_copy(limits)
     if limits.has_floor:
-        twin.guard = CompiledGuard(limits.guard)
+        twin.guard = CompiledGuard(limits.guard, limits.panel)
     return twin
 
 
 class CompiledGuard(Guard):
-    def __init__(self, guard: Guard) -> None:
+    def __init__(self, guard: Guard, panel: Panel) -> None:
         vars(self).update(vars(guard))
-        self._spreads, self._sketch = [CompiledSpread(each) for each in guard.spreads], CompiledSpread(guard.sketch)
-        self._weight = np.empty((1, *guard.most.shape), np.float32)
+        self._corners, self._most = CornerLight(panel), guard.most.numpy()
+        self._light, self._list = np.empty_like(self._most), np.empty((self._most.size + 1, 2), np.uint32)
 
-    def lights(self, leds: Tensor) -> list[Tensor]:
-        emitted = leds.numpy() * float32(self.driver.boost)
-        return [torch.from_numpy(spread.light(emitted)) for spread in self._spreads]
+    def asked(
+        self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0, top: Tensor | float = MIDTONE_TOP
+    ) -> Tensor:
+        if self.has_tolerance or not self._has_room or np.ndim(floor):
+            return super().asked(peaks, floor, midtones, top)
+        light, needs = self.transfer.most_light(peaks)[0].numpy(), np.empty_like(self._most)
+        _needs(light, float(floor), float(midtones), float(top), needs)
+        return torch.from_numpy(needs[None])
 
-    def _closed(self, leds: Tensor, targets: Tensor, light: Tensor, ceiling: Tensor, most: Tensor) -> Tensor:
-        share = _closing_share(*(each.numpy().ravel() for each in (targets, light, most)))
-        return self.driver.limit(leds + min(share, 1) * (ceiling - leds))
+    def targets(self, asked: Tensor) -> Tensor:
+        out = np.empty(asked.shape, np.float32)
+        _held_to(asked.numpy().ravel(), self._most.ravel(), out.ravel())
+        return torch.from_numpy(out)
 
-    def _raised(self, leds: Tensor, lack: Tensor, pace: float, ceiling: Tensor) -> Tensor:
-        duties, top, lacking, weight = leds.numpy(), ceiling.numpy(), lack.numpy().ravel(), self._weight
-        worst = max(float(lacking.max()), MARGIN)
-        _squares(lacking, 1 / worst, weight.ravel())
-        pull = np.maximum(self._sketch.gathered(weight), 1e-9)
-        shape = pull * np.sqrt(pull) * ((top - duties) * 50).clip(0, 1)
-        _over_gain(lacking, 1 / worst, self._sketch.light(shape * self.driver.boost).ravel(), weight.ravel())
-        rise = pace * worst * shape * np.maximum(self._sketch.gathered(weight), 0) / pull
-        return self.driver.coupled(torch.from_numpy(np.minimum(duties + np.minimum(rise, HALF_LIMIT), top)))
+    def forward(self, leds: Tensor, targets: Tensor, rounds: int) -> Tensor:
+        return self._enforced(leds, targets, [PACE] * rounds, enough=0)
+
+    def enforce(self, leds: Tensor, targets: Tensor) -> Tensor:
+        return self._enforced(leds, targets, GENTLE_PACES)
+
+    def enforce_below(self, leds: Tensor, targets: Tensor, safe: Tensor, rounds: int = 2) -> Tensor:
+        return self._enforced(leds, targets, [PACE] * rounds, safe)
+
+    def _enforced(
+        self,
+        leds: Tensor,
+        targets: Tensor,
+        paces: Sequence[float],
+        safe: Tensor | None = None,
+        enough: float = MARGIN / 2,
+    ) -> Tensor:
+        leds, needs = self.driver.limit(leds), targets.numpy()[0]
+        duties = leds.detach().numpy()[0]
+        ceiling = self.driver.upper.numpy() if safe is None else np.maximum(duties, safe.numpy()[0])
+        corners = self._list[: list_below(self._corners.everywhere(duties, self._light), needs, self._list)]
+        places = corners[:, 0], corners[:, 1]
+        needs, light = needs[places], self._light[places]
+        for pace in paces:
+            lack = np.maximum(needs - light, 0)
+            if (worst := float(lack.max(initial=0))) <= enough:
+                return self.driver.limit(torch.from_numpy(duties[None]))
+            duties = self._raise(
+                duties, lack / float32(max(worst, MARGIN)), corners, pace * max(worst, MARGIN), ceiling
+            )
+            light = self._corners.at(duties, corners)
+        most = self._most[places] if safe is None else self._corners.at(ceiling, corners)
+        lack = needs - light - float32(0 if safe is None else MARGIN / 2)
+        share = min(float((lack / np.maximum(most - light, MARGIN / 4)).max(initial=0)), 1)
+        return self.driver.limit(torch.from_numpy(duties + share * (ceiling - duties))[None])
+
+    def _raise(self, duties: Array, lack: Array, corners: Array, size: float, ceiling: Array) -> Array:
+        """`Guard._raised`, for a lack of which the worst is 1."""
+        weight = lack * lack
+        pull = np.maximum(self._corners.pull(weight, corners), 1e-9)
+        shape = pull * np.sqrt(pull) * np.minimum((ceiling - duties) * 50, 1)
+        gain = np.maximum(self._corners.sketch_at(shape, corners), 1e-9)
+        rise = size * shape * np.maximum(self._corners.pull(weight * lack / gain, corners), 0) / pull
+        duties = np.minimum(duties + np.minimum(rise, HALF_LIMIT), ceiling)
+        return self.driver.coupled(torch.from_numpy(duties[None])).numpy()[0] if self.driver.has_clusters else duties
 
 
-@kernel
-def _closing_share(targets: Array, light: Array, most: Array) -> float:
-    share = float32(0)
-    for index in range(len(targets)):
-        own = (targets[index] - light[index]) / max(most[index] - light[index], float32(MARGIN / 4))
-        share = larger(share, own)
-    return float(share)
+@bare_kernel
+def _needs(light: Array, floor: float, midtones: float, top: float, out: Array) -> None:
+    one, total = float32(1), 0.0
+    for y in range(len(light)):
+        row = float32(0)
+        for x in range(light.shape[1]):
+            row += min(light[y, x], one)
+        total += row
+    most = float32(floor * max(SPARSE / max(total / light.size, SPARSE), top))
+    corner_maxima(light, out)
+    for y in range(len(out)):
+        for x in range(out.shape[1]):
+            own = min(out[y, x], one)
+            out[y, x] = max(own * float32(floor), min(own * float32(midtones), most))
 
 
-@kernel
-def _squares(lack: Array, scale: float, out: Array) -> None:
-    for index in range(len(lack)):
-        out[index] = (lack[index] * float32(scale)) * (lack[index] * float32(scale))
-
-
-@kernel
-def _over_gain(lack: Array, scale: float, gain: Array, weight: Array) -> None:
-    for index in range(len(lack)):
-        weight[index] *= lack[index] * float32(scale) / max(gain[index], float32(1e-9))
+@bare_kernel
+def _held_to(asked: Array, most: Array, out: Array) -> None:
+    for index in range(len(out)):
+        own, limit = asked[index], most[index]
+        padded = min(own + float32(MARGIN) if own > 0 else float32(-1), limit - float32(MARGIN / 4))
+        out[index] = limit * float32(REACH) if own > limit + float32(MARGIN) else padded
