@@ -11,7 +11,7 @@ from ldnet.constraints.corners import CornerLight
 from ldnet.display.condenser import patch_corners
 from ldnet.display.panel import Panel
 
-_ROUNDS, _SWEEPS = 4, 60
+_ROUNDS, _SWEEPS = 12, 120
 _WHOLE = 10  # sweeps, of which one visits all corners taken, and the others only those that bind
 _BLOCK, _TILE = 4, 4  # corners along a side
 _NEAREST = 64  # LEDs that may move for a corner
@@ -35,12 +35,12 @@ class BandSolver:
     def __call__(self, duties: Array, light: Array, bands: Array) -> Array:
         """(L,) duties, which are `duties` itself if those will do. Their (y, x) `light` is kept up to date.
 
-        `bands` holds each corner's least light, most light and force.
+        `bands` holds each corner's least light, most light and force, and its floor, which never gives way.
         """
         free, count = duties.copy(), 0
         for _ in range(_ROUNDS):
-            before, (count, misses) = count, _take_worst(light, bands, self._is_taken, self._taken, count)
-            if not misses:
+            before, count = count, _take_worst(light, bands, self._is_taken, self._taken, count)
+            if count == before:
                 break
             self._multipliers[before:count], taken = 0, self._taken[:count]
             while (unknown := _first_unknown(taken[before:], self._known)) >= 0:
@@ -69,9 +69,9 @@ def _first_unknown(corners: Array, known: Array) -> int:
 
 
 @kernel
-def _take_worst(light: Array, bands: Array, is_taken: Array, taken: Array, count: int) -> tuple[int, int]:
-    """Take each block's corner furthest below its band, and that furthest above. Returns the new count, and theirs."""
-    (rows, columns), low, high, found = light.shape, bands[0], bands[1], 0
+def _take_worst(light: Array, bands: Array, is_taken: Array, taken: Array, count: int) -> int:
+    """Take each block's corner furthest below its band, and that furthest above. Returns the new count."""
+    (rows, columns), low, high = light.shape, bands[0], bands[1]
     misses, places = np.empty(2 * (columns // _BLOCK + 1), np.float32), np.empty((2 * columns, 2), np.uint32)
     for top in range(0, rows, _BLOCK):
         misses.fill(0)
@@ -86,11 +86,10 @@ def _take_worst(light: Array, bands: Array, is_taken: Array, taken: Array, count
                     if max(below, above) > misses[slot]:
                         misses[slot], places[slot, 0], places[slot, 1] = max(below, above), y, x
         for slot in range(len(misses)):
-            if misses[slot] > 0:
-                row, column, found = places[slot, 0], places[slot, 1], found + 1
-                if not is_taken[row, column]:
-                    is_taken[row, column], taken[count, 0], taken[count, 1], count = True, row, column, count + 1
-    return count, found
+            row, column = places[slot, 0], places[slot, 1]
+            if misses[slot] > 0 and not is_taken[row, column]:
+                is_taken[row, column], taken[count, 0], taken[count, 1], count = True, row, column, count + 1
+    return count
 
 
 @kernel
@@ -125,9 +124,11 @@ def _ascend(
             light, low, high, force = rest[row], bands[0, y, x], bands[1, y, x], bands[2, y, x]
             for k in range(leds.shape[2]):
                 light += influences[y, x, k] * duties[leds[y, x, k]]
-            up = multipliers[row] + 1.5 * (low * (1 + _SLACK) - light) / norms[row]
-            down = multipliers[row] + 1.5 * (high * (1 - _SLACK) - light) / norms[row]
-            step = np.float32((min(up, _FLOOR_FORCE) if up > 0 else max(min(down, 0), -force)) - multipliers[row])
+            own, rate = multipliers[row], 1.5 / norms[row]
+            floor = min(own + rate * (bands[3, y, x] * (1 + _SLACK) - light), _FLOOR_FORCE)
+            up = max(min(own + rate * (low * (1 + _SLACK) - light), force), floor)
+            down = own + rate * (high * (1 - _SLACK) - light)
+            step = np.float32((up if up > 0 else max(min(down, 0), -force)) - own)
             if step:
                 multipliers[row] += step
                 largest = max(largest, abs(step) * norms[row])

@@ -43,7 +43,7 @@ class HighlightHold:
         self.guard, self.light = limits.guard, CornerLight(limits.panel)
         self.solver, shape = BandSolver(limits.panel, self.light), limits.guard.most.shape
         self._top = limits.midtone_top * float(limits.floor.min()) if limits.midtones else 1.0
-        self._state, self._bands = np.zeros((*shape, 7), np.float32), np.zeros((3, *shape), np.float32)
+        self._state, self._bands = np.zeros((*shape, 7), np.float32), np.zeros((4, *shape), np.float32)
         self._maps, self._lists = np.zeros((5, *shape), np.float32), np.empty((2, shape.numel() + 1, 2), np.uint32)
         self.reset()
 
@@ -85,7 +85,7 @@ def _prepare(asked: Array, targets: Array, top: float, least: Array, enough: Arr
         for x in range(asked.shape[1]):
             least[y, x], bands[0, y, x] = min(targets[y, x], float32(top)), max(targets[y, x], float32(0))
         for x in range(asked.shape[1]):
-            bands[1, y, x], bands[2, y, x] = 1e9, 0
+            bands[1, y, x], bands[2, y, x], bands[3, y, x] = 1e9, 0, bands[0, y, x]
 
 
 @kernel
@@ -146,6 +146,9 @@ def _band(
 ) -> tuple[float, float, float]:
     """One highlight's least and most level, and the force that holds it there. Updates its state, `own`."""
     density = around[0] / (9 * _BLOCK * _BLOCK)
+    if own[_LEVEL] > 0 and own[_AGE] > 0 and SAME < abs(light / own[_PEAK] - 1) < _EDGE and not is_busy:
+        share, own[_PEAK] = own[_PEAK] / light, light  # a mark has joined or left a like one, which keeps its light
+        own[_LEAST], own[_MOST], own[_LEVEL] = own[_LEAST] * share, own[_MOST] * share, own[_LEVEL] * share
     stays = own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN
     own[_AGE] = own[_AGE] + 1 if stays and (own[_AGE] > _OVERLAY or light == own[_PEAK]) else 0
     if stays and (not is_busy or own[_AGE] > _OVERLAY):
