@@ -7,7 +7,7 @@ import torch
 from numba import uint64
 from torch import Tensor
 
-from ldnet.base.compiled import in_bands, kernel
+from ldnet.base.compiled import in_bands, inlined, kernel
 from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
 from ldnet.display.precision import full_precision
@@ -17,6 +17,7 @@ TAPS = 11
 _BELL = np.exp(-0.5 * ((np.arange(TAPS) - TAPS // 2) / 1.5) ** 2)
 _WINDOW = (_BELL / _BELL.sum()).astype(np.float32)
 _TURNED = np.stack([np.roll(_WINDOW, oldest) for oldest in range(TAPS)])  # for rows that lie in a ring
+_STRIP = 128  # windows side by side
 _C1, _C2 = np.float32(0.01**2), np.float32(0.03**2)
 
 Array = np.ndarray
@@ -83,48 +84,58 @@ def plane_ssim(a: Array, b: Array) -> float:
 
 @kernel
 def _total(start: int, stop: int, a: Array, b: Array) -> float:
-    """Works on the sum and the difference of the planes, which needs four moments and loses little to rounding."""
+    """A window in which the planes are equal counts 1, and most are. So each strip of columns skips what it can."""
     columns = a.shape[1] - TAPS + 1
-    raw = np.empty((4, a.shape[1]), np.float32)
-    ring, moments = np.empty((4, TAPS, columns), np.float32), np.empty((4, columns), np.float32)
-    total, one, half = 0.0, np.float32(1), np.float32(0.5)
+    strips = -(-columns // _STRIP)
+    raw, moments = np.zeros((4, _STRIP + TAPS - 1), np.float32), np.empty((4, _STRIP), np.float32)
+    rings = np.empty((strips, 4, TAPS, _STRIP), np.float32)
+    last_unequal, filled, total = np.full(strips, -1), np.full(strips, start), 0.0
     for y in range(start, stop + TAPS - 1):
-        for x in range(a.shape[1]):
-            both, apart = a[y, x] + b[y, x] - one, a[y, x] - b[y, x]
-            raw[0, x], raw[1, x], raw[2, x], raw[3, x] = both, apart, both * both, apart * apart
-        for moment in range(4):
-            _across(raw[moment], ring[moment, y % TAPS])
-        if y - start >= TAPS - 1:
-            for moment in range(4):
-                _down(ring[moment], y + 1, moments[moment])
-            row = np.float32(0)
-            for x in range(columns):
-                both, apart = moments[0, x], moments[1, x]
-                shared, differing = half * (moments[2, x] - both * both), half * (moments[3, x] - apart * apart)
-                level, offset = half * (both + one) * (both + one), half * apart * apart
-                row += (
-                    (level - offset + _C1)
-                    * (shared - differing + _C2)
-                    / ((level + offset + _C1) * (shared + differing + _C2))
-                )
-            total += float(row)
+        top = y - TAPS + 1
+        for strip in range(strips):
+            first, count, unequal = uint64(strip * _STRIP), min(_STRIP, columns - strip * _STRIP), np.int32(0)
+            for x in range(first, first + uint64(count + TAPS - 1)):
+                unequal = np.int32(unequal | (a[y, x] != b[y, x]))
+            last_unequal[strip] = y if unequal else last_unequal[strip]
+            if top < start or last_unequal[strip] < top:
+                total += count * (top >= start)
+                continue
+            for row in range(max(filled[strip], top), y + 1):
+                _across(a, b, row, first, count, raw, rings, strip)
+            filled[strip] = y + 1
+            total += _down(rings, strip, y + 1, count, moments)
     return total
 
 
-@kernel
-def _across(source: Array, target: Array) -> None:
-    for x in range(len(target)):
-        value = np.float32(0)
-        for tap in range(TAPS):
-            value += _WINDOW[tap] * source[uint64(x + tap)]
-        target[x] = value
+@inlined
+def _across(a: Array, b: Array, y: int, first: int, count: int, raw: Array, rings: Array, strip: int) -> None:
+    """Works on the sum and the difference of the planes, which needs four moments and loses little to rounding."""
+    for x in range(uint64(count + TAPS - 1)):
+        both, apart = a[y, first + x] + b[y, first + x] - np.float32(1), a[y, first + x] - b[y, first + x]
+        raw[0, x], raw[1, x], raw[2, x], raw[3, x] = both, apart, both * both, apart * apart
+    for moment in range(4):
+        for x in range(_STRIP):
+            value = np.float32(0)
+            for tap in range(TAPS):
+                value += _WINDOW[tap] * raw[moment, uint64(x + tap)]
+            rings[strip, moment, y % TAPS, x] = value
 
 
-@kernel
-def _down(ring: Array, oldest: int, target: Array) -> None:
-    weights = _TURNED[oldest % TAPS]
-    for x in range(len(target)):
-        value = np.float32(0)
-        for slot in range(TAPS):
-            value += weights[slot] * ring[slot, x]
-        target[x] = value
+@inlined
+def _down(rings: Array, strip: int, oldest: int, count: int, moments: Array) -> float:
+    """The sum over a row of windows."""
+    row, one, half, turn = np.float32(0), np.float32(1), np.float32(0.5), oldest % TAPS
+    for moment in range(4):
+        for x in range(_STRIP):
+            value = np.float32(0)
+            for slot in range(TAPS):
+                value += _TURNED[turn, slot] * rings[strip, moment, slot, x]
+            moments[moment, x] = value
+    for x in range(count):
+        both, apart = moments[0, x], moments[1, x]
+        shared, differing = half * (moments[2, x] - both * both), half * (moments[3, x] - apart * apart)
+        level, offset = half * (both + one) * (both + one), half * apart * apart
+        row += (
+            (level - offset + _C1) * (shared - differing + _C2) / ((level + offset + _C1) * (shared + differing + _C2))
+        )
+    return float(row)

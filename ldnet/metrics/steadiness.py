@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import float32
 
-from ldnet.base.compiled import in_bands, kernel
+from ldnet.base.compiled import bare_kernel, in_bands, kernel
 from ldnet.base.vectors import larger
 
 _DARK = 15.5  # codes; darker pixels follow the leakage
@@ -35,14 +35,14 @@ class SteadinessMeter:
         return self.scores([rows])
 
     def state(self, shape: tuple[int, ...]) -> tuple[Array, bool]:
-        """The `history` and `is_first` of `compare`, for the next frame."""
+        """The `history` and `is_first` of `compare_row`, for the next frame."""
         is_first = not self._history.size
         if is_first:
             self._history = np.zeros((shape[0], 3, shape[1]), np.float32)
         return self._history, is_first
 
     def scores(self, bands: list[Array]) -> dict[str, float]:
-        """From what `compare` has found in all rows of the frame."""
+        """From what `compare_row` has found in all rows of the frame."""
         rows = np.concatenate(bands)
         (change, brightest, glow), (arrived, left, wanted, given) = rows[:, :3].max(0), rows[:, 3:].sum(0)
         scores = {} if change < 0 else {"still_change": float(change)}
@@ -73,26 +73,37 @@ def compare(
     is_first: bool,
     out: Array,
 ) -> None:
-    """`history` is (H, 3, W): each pixel's code, and the least and the most error since that last changed."""
+    now, seen = np.empty(asked.shape[2], np.float32), np.empty(asked.shape[2], np.float32)
+    for y in range(start, stop):
+        for x in range(len(now)):
+            now[x] = max(asked[0, y, x], asked[1, y, x], asked[2, y, x])
+            seen[x] = max(shown[0, y, x], shown[1, y, x], shown[2, y, x])
+        compare_row(now, seen, light[y], backlight[y], history[y], is_first, out[y])
+
+
+@bare_kernel
+def compare_row(
+    now: Array, seen: Array, light: Array, backlight: Array, history: Array, is_first: bool, out: Array
+) -> None:
+    """`now` and `seen` are the signal of each pixel's brightest sub-pixel, asked and shown. Both are overwritten.
+
+    `history` is (3, W): each pixel's code, and the least and the most error since that last changed.
+    """
     zero, one, codes = float32(0), float32(1), float32(255)
     waver, edge = (zero, float32(1e9)) if is_first else (float32(_WAVER), float32(_EDGE + 1e-3))
-    rises, errors = np.empty(asked.shape[2], np.float32), np.empty(asked.shape[2], np.float32)
-    for y in range(start, stop):
-        change, brightest, glow, arrived, left, wanted, given = -one, zero, zero, zero, zero, zero, zero
-        before, leasts, mosts = history[y, 0], history[y, 1], history[y, 2]
-        for x in range(len(before)):
-            now = codes * max(asked[0, y, x], asked[1, y, x], asked[2, y, x])
-            seen = codes * max(shown[0, y, x], shown[1, y, x], shown[2, y, x])
-            brightest, glow = larger(brightest, now), larger(glow, seen)
-            rises[x], errors[x], before[x] = now - before[x], seen - now, now
-        for x in range(len(before)):
-            stays, error = (abs(rises[x]) < waver) & (before[x] > float32(_DARK)), errors[x]
-            least, most = min(error, leasts[x] + float32(_FORGET)), max(error, mosts[x] - float32(_FORGET))
-            leasts[x], mosts[x] = least if stays else error, most if stays else error
-            change = larger(change, most - least if stays else -one)
-        for x in range(len(before)):
-            arrives = one if rises[x] > edge else zero
-            arrived, left = arrived + arrives, left + (one if rises[x] < -edge else zero)
-            wanted, given = wanted + arrives * light[y, x], given + arrives * min(light[y, x], backlight[y, x])
-        out[y, 0], out[y, 1], out[y, 2] = change, brightest, glow
-        out[y, 3], out[y, 4], out[y, 5], out[y, 6] = arrived, left, wanted, given
+    change, brightest, glow, arrived, left, wanted, given = -one, zero, zero, zero, zero, zero, zero
+    before, leasts, mosts, rises, errors = history[0], history[1], history[2], now, seen
+    for x in range(len(before)):
+        code, shown = codes * rises[x], codes * errors[x]
+        brightest, glow = larger(brightest, code), larger(glow, shown)
+        rises[x], errors[x], before[x] = code - before[x], shown - code, code
+    for x in range(len(before)):
+        stays, error = (abs(rises[x]) < waver) & (before[x] > float32(_DARK)), errors[x]
+        least, most = min(error, leasts[x] + float32(_FORGET)), max(error, mosts[x] - float32(_FORGET))
+        leasts[x], mosts[x] = least if stays else error, most if stays else error
+        change = larger(change, most - least if stays else -one)
+    for x in range(len(before)):
+        arrives = one if rises[x] > edge else zero
+        arrived, left = arrived + arrives, left + (one if rises[x] < -edge else zero)
+        wanted, given = wanted + arrives * light[x], given + arrives * min(light[x], backlight[x])
+    out[0], out[1], out[2], out[3], out[4], out[5], out[6] = change, brightest, glow, arrived, left, wanted, given
