@@ -28,6 +28,7 @@ _DARK = 1e-3  # darker pixels follow the leakage
 _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
 _EDGE = 0.25  # share of its light by which a peak changes when a mark arrives; less is a fade
+_LEAVING = 0.1  # highlights that leave for each that arrives, at the least, when marks move
 _GROWN = 0.4  # share of a neighbourhood that turns bright, at which a mark has become an area and is let go
 _OVERLAY = 30  # frames that a highlight must have stayed exactly the same in a busy picture, to count as laid over it
 _STILL_FORCE, _MOVING_FORCE = 60.0, 4.0
@@ -109,8 +110,10 @@ def _set_bands(
     rows, columns = asked.shape
     # For each block, with a border: the highlights now and their wanted levels; those before and their levels.
     sums = np.zeros(((rows - 1) // _BLOCK + 3, (columns - 1) // _BLOCK + 3, 4), np.float32)
+    arrived = left = 0
     for index in range(len(held)):
         y, x = held[index, 0], held[index, 1]
+        arrived += earlier[y, x] < (1 - _EDGE) * asked[y, x]
         sums[y // _BLOCK + 1, x // _BLOCK + 1, 0] += 1
         sums[y // _BLOCK + 1, x // _BLOCK + 1, 1] += min(wanted[index] / asked[y, x], 1)
         if state[y, x, _LEVEL] <= 0:
@@ -119,8 +122,11 @@ def _set_bands(
         y, x = before[index, 0], before[index, 1]
         sums[y // _BLOCK + 1, x // _BLOCK + 1, 2] += state[y, x, _LEVEL] > 0
         sums[y // _BLOCK + 1, x // _BLOCK + 1, 3] += state[y, x, _LEVEL]
+        left += asked[y, x] < (1 - _EDGE) * earlier[y, x]
         if least[y, x] >= enough[y, x]:
             state[y, x, _LEVEL] = 0
+    if left < _LEAVING * arrived:  # marks have appeared, so none has a level to bring along
+        sums[:, :, 2] = 0
     near = sums[:-2] + sums[1:-1] + sums[2:]
     return _each_band(held, near[:, :-2] + near[:, 1:-1] + near[:, 2:], asked, targets, wanted, state, bands, is_busy)
 
@@ -146,7 +152,8 @@ def _band(
 ) -> tuple[float, float, float]:
     """One highlight's least and most level, and the force that holds it there. Updates its state, `own`."""
     density = around[0] / (9 * _BLOCK * _BLOCK)
-    if own[_LEVEL] > 0 and own[_AGE] > 0 and SAME < abs(light / own[_PEAK] - 1) < _EDGE and not is_busy:
+    was_still = own[_LEVEL] > 0 and (own[_AGE] > 0 or not around[2])
+    if was_still and SAME < abs(light / own[_PEAK] - 1) < _EDGE and not is_busy:
         share, own[_PEAK] = own[_PEAK] / light, light  # a mark has joined or left a like one, which keeps its light
         own[_LEAST], own[_MOST], own[_LEVEL] = own[_LEAST] * share, own[_MOST] * share, own[_LEVEL] * share
     stays = own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN

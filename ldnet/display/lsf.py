@@ -43,7 +43,7 @@ def schmidt(a: float, b: float, c: float) -> Profile:
     """Eq. 4.16: `a` sets the steepness, `b` the width and `c` the reach of the tail."""
 
     def falling(x: np.ndarray | float) -> np.ndarray:
-        return np.exp(-np.logaddexp(0, x))  # 1 / (1 + exp(x))
+        return 1 / (1 + np.exp(np.minimum(x, 700)))
 
     return lambda r: falling(a * (r - b)) / falling(-a * b) + a * falling(a * b) * r * np.exp(-r / c)
 
@@ -72,7 +72,7 @@ def radial_profile(spec: LsfSpec) -> Profile:
 def radial(spec: LsfSpec, unit: tuple[float, float]) -> Kernel:
     """A radial model whose unit of length is `unit` pixels down and across."""
     profile = radial_profile(spec)
-    return Kernel(lambda dy, dx: profile(np.hypot(dy / (unit[0] * spec.aspect), dx / unit[1])))
+    return Kernel(lambda dy, dx: profile(np.sqrt((dy / (unit[0] * spec.aspect)) ** 2 + (dx / unit[1]) ** 2)))
 
 
 def light_guide(sigma: float, widening: float, decay: float, *, runs_down: bool) -> Kernel:

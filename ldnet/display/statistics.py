@@ -22,6 +22,10 @@ class Moments(NamedTuple):
 def gray_plane(frame: np.ndarray, gray: Gray, transfer: Transfer | None = None) -> np.ndarray:
     """(H, W) signal of each pixel's brightest sub-pixel or its luma, or with `transfer` the light of that signal."""
     planes, step = planes_of(frame)
+    if transfer and gray != "luma" and frame.dtype == np.uint8:
+        plane = np.empty(frame.shape[:2], np.float32)
+        in_bands(_brightest_light, len(plane), planes[0], light_of(np.arange(256, dtype="f4") / 255, transfer), plane)
+        return plane
     channels = [frame[..., index] for index in range(3)] if step == 3 else list(planes)
     plane = np.empty(channels[0].shape, np.float32)
     in_bands(_gray, len(plane), *channels, gray == "luma", np.float32(255 if step == 3 else 1), plane)
@@ -57,17 +61,29 @@ def _gray(
 
 
 @kernel
+def _brightest_light(start: int, stop: int, rows: np.ndarray, lights: np.ndarray, out: np.ndarray) -> None:
+    codes, one, two, three = np.empty(out.shape[1], np.uint8), np.uint64(1), np.uint64(2), np.uint64(3)
+    for y in range(start, stop):
+        for x in range(np.uint64(len(codes))):
+            codes[x] = max(rows[y, three * x], rows[y, three * x + one], rows[y, three * x + two])
+        for x in range(len(codes)):
+            out[y, x] = lights[codes[x]]
+
+
+@kernel
 def _sums(start: int, stop: int, plane: np.ndarray, which: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
     sums = np.zeros((count, 4))
+    peaks, totals, squares, height = np.zeros(rows.shape[1]), np.zeros(rows.shape[1]), np.zeros(rows.shape[1]), 0
     for y in range(start, stop):
-        zones, values, x = rows[which[y]], plane[y], 0
-        while x < len(values):  # one run of equal zones at a time
-            zone, first, peak, total, squares = zones[x], x, 0.0, 0.0, 0.0
-            while x < len(values) and zones[x] == zone:
-                value = np.float64(values[x])
-                peak, total, squares, x = max(peak, value), total + value, squares + value * value, x + 1
-            sums[zone, 0] = max(sums[zone, 0], peak)
-            sums[zone, 1] += total
-            sums[zone, 2] += squares
-            sums[zone, 3] += x - first
+        for x in range(len(peaks)):  # first down the rows that share their zones, which vectorises
+            value = np.float64(plane[y, x])
+            peaks[x], totals[x], squares[x] = max(peaks[x], value), totals[x] + value, squares[x] + value * value
+        height += 1
+        if y + 1 == stop or which[y + 1] != which[y]:
+            for x, zone in enumerate(rows[which[y]]):
+                sums[zone, 0] = max(sums[zone, 0], peaks[x])
+                sums[zone, 1] += totals[x]
+                sums[zone, 2] += squares[x]
+                sums[zone, 3] += height
+            peaks[:], totals[:], squares[:], height = 0, 0, 0, 0
     return sums

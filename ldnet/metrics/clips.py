@@ -138,7 +138,7 @@ def _inexact(
     least: Array, brightest: Array, behind: Array, leaks: Array, lights: Array, plain: bool, places: Array
 ) -> int:
     """List the pixels of each run in which one may clip or leak, and return their count."""
-    count, whole = np.int64(0), len(least) - len(least) % _RUN
+    count, whole = 0, len(least) - len(least) % _RUN
     for first in range(0, len(least), _RUN):
         lowest, excess, leaked = np.uint16(65535), float32(-1), float32(0)
         for offset in range(_RUN if first < whole else 0):

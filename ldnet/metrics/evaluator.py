@@ -10,6 +10,7 @@ from torch import Tensor
 from ldnet.base.compiled import in_bands
 from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
+from ldnet.display.rows import pixel_brackets
 from ldnet.display.tables import table_lights
 from ldnet.metrics import hdr, kernels
 from ldnet.metrics.halo import halo_scores, visible_values
@@ -62,7 +63,7 @@ class Evaluator:
                 )
             hdr.cvvdp_metric(panel.peak_nits, panel.is_hdr)
         self.panel, self.truncate, self.cvvdp = panel, truncate, cvvdp
-        self._leakage = panel.leakage_rows()
+        self._leakage, self._brackets = panel.leakage_rows(), pixel_brackets(panel, panel.spread.points)
         table_rows = torch.from_numpy(table_lights(kernels.SHIFT, top=2 * panel.driver.boost)).expand(3, 1, -1)
         self._table = (
             panel.transfer.to_signal(table_rows)[:, 0, : 0 if panel.transfer.is_linear else None].contiguous().numpy()
@@ -74,7 +75,7 @@ class Evaluator:
     @torch.no_grad()
     def show(self, source: Picture, leds: Tensor, drive: Tensor | None = None) -> Displayed:
         """What the viewer sees of `source`, or of a `drive` image that was computed elsewhere."""
-        panel, backlight = self.panel, self.panel.backlight(leds)[0, 0].numpy()
+        panel, backlight = self.panel, self._backlight(leds)
         if drive is not None:
             shown = panel.shown_by_drive(drive, leds)[0].numpy()
         elif panel.is_ideal:
@@ -95,6 +96,14 @@ class Evaluator:
         if self.truncate:
             shown = np.floor(shown * np.float32(255) + np.float32(1e-3)) / np.float32(255)
         return Displayed(leds, backlight, Picture(np.ascontiguousarray(panel.visible(shown)), panel))
+
+    def _backlight(self, leds: Tensor) -> np.ndarray:
+        panel = self.panel
+        panel.check_duties(leds)
+        samples = panel.spread(panel.driver.emitted(leds.to(panel.leakage)))[0].float().numpy()
+        out = np.empty((panel.height, panel.width), np.float32)
+        in_bands(kernels.backlight, len(out), samples, *self._brackets, out)
+        return out
 
     def score(self, target: Picture, displayed: Displayed) -> dict[str, float]:
         panel, scores = self.panel, self.basic(target, displayed)

@@ -3,16 +3,27 @@
 import numpy as np
 from numba import uint64
 
-from ldnet.base.compiled import kernel
+from ldnet.base.compiled import inlined, kernel
 from ldnet.base.vectors import smaller
+from ldnet.display.rows import Brackets, backlight_row
 from ldnet.display.shown import shown_light
 from ldnet.display.tables import FIRST_BITS, LEAST
 from ldnet.display.transfer import LUMA
 
 SHIFT = 16  # 128 entries an octave; between them a power law is straight to two parts in a million
+_RUN = 128  # sub-pixels that are passed over together if all are shown exactly
 _LEAST_NORMAL = np.finfo(np.float32).tiny
 
 Array = np.ndarray
+
+
+@kernel
+def backlight(start: int, stop: int, samples: Array, down: Brackets, across: Brackets, out: Array) -> None:
+    lines = np.empty((3, out.shape[1]), np.float32)
+    for y in range(start, stop):
+        row = backlight_row(samples, down, across, y, y == start, lines)
+        for x in range(len(row)):
+            out[y, x] = row[x]
 
 
 @kernel
@@ -28,27 +39,28 @@ def show(
     out: Array,
 ) -> None:
     """`shown_light`, then back to signal through `table`; an empty table is the identity."""
-    for channel in range(3):
-        curve = table[channel]
-        for y in range(start, stop):
-            asked, behind, leaks, row = (
-                light[channel, y],
-                backlight[y],
-                leakage[min(y, len(leakage) - 1)],
-                out[channel, y],
-            )
-            for x in range(len(row)):
-                row[x] = shown_light(asked[x], behind[x], leaks[x], plain)
-            for x in range(len(row) if len(curve) else 0):
-                if row[x] == asked[x]:
-                    row[x] = signal[channel, y, x]
-                else:
-                    bits = int(np.float32(max(row[x], LEAST)).view(np.int32)) - FIRST_BITS
-                    index, share = (
-                        uint64(min(bits >> SHIFT, len(curve) - 2)),
-                        np.float32(bits & (2**SHIFT - 1)) / np.float32(2**SHIFT),
-                    )
-                    row[x] = curve[index] + (curve[index + uint64(1)] - curve[index]) * share
+    for y in range(start, stop):
+        behind, leaks = backlight[y], leakage[min(y, len(leakage) - 1)]
+        for channel in range(3):
+            asked, own, row, curve = light[channel, y], signal[channel, y], out[channel, y], table[channel]
+            for first in range(0, len(row), _RUN):
+                run, inexact = range(uint64(first), uint64(min(first + _RUN, len(row)))), np.int32(0)
+                for x in run:
+                    row[x] = own[x]
+                    inexact = np.int32(inexact | (shown_light(asked[x], behind[x], leaks[x], plain) != asked[x]))
+                if inexact:
+                    for x in run:
+                        shown = shown_light(asked[x], behind[x], leaks[x], plain)
+                        row[x] = own[x] if shown == asked[x] else _signal_of(shown, curve)
+
+
+@inlined
+def _signal_of(light: np.float32, curve: Array) -> np.float32:
+    if not len(curve):
+        return light
+    bits = int(np.float32(max(light, LEAST)).view(np.int32)) - FIRST_BITS
+    index, share = uint64(min(bits >> SHIFT, len(curve) - 2)), np.float32(bits % 2**SHIFT) / np.float32(2**SHIFT)
+    return curve[index] + (curve[index + uint64(1)] - curve[index]) * share
 
 
 @kernel

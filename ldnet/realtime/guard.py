@@ -100,7 +100,7 @@ def _needs(light: Array, floor: float, midtones: float, top: float, out: Array) 
         row = float32(0)
         for x in range(light.shape[1]):
             row += min(light[y, x], one)
-        total += row
+        total += float(row)
     most = float32(floor * max(SPARSE / max(total / light.size, SPARSE), top))
     corner_maxima(light, out)
     for y in range(len(out)):

@@ -23,12 +23,8 @@ class Stream:
     """`t_tf` is None without a filter. `compiled` runs ldnet's network and the guard as kernels."""
 
     def __init__(self, dimmer: Dimmer, t_tf: float | None, *, compiled: bool) -> None:
-        compiled &= dimmer.panel.leakage.is_cpu
-        self.dimmer, self.limits = dimmer, compiled_limits(dimmer.limits) if compiled else dimmer.limits
-        if compiled and type(dimmer) is Ldnet:
-            self.dimmer = twin = shallow_copy(dimmer)
-            twin.limits = self.limits
-            vars(twin)["network"] = CompiledNetwork(dimmer.network)
+        twin = compiled_twin(dimmer) if compiled else dimmer
+        self.dimmer, self.limits = twin if type(dimmer) is Ldnet else dimmer, twin.limits  # a user's may keep state
         self.filter = None if t_tf is None else TemporalFilter(self.limits, t_tf)
         self._own = _own_condenser(dimmer)
         condensers = [self._own, self.limits.peaks if self.limits.has_floor else None]
@@ -60,6 +56,17 @@ class Stream:
         light = light_of(condensed.ravel(), panel.transfer)
         duties = dimmer.optimise(light) if isinstance(dimmer, Ssc) else dimmer.options.gain * light / panel.driver.boost
         return self.limits(torch.from_numpy(duties)[None].to(panel.leakage), frames, targets)
+
+
+def compiled_twin(dimmer: Dimmer) -> Dimmer:
+    """A copy for one frame at a time on one thread, with the guard and ldnet's network as kernels."""
+    if not dimmer.panel.leakage.is_cpu:
+        return dimmer
+    twin = shallow_copy(dimmer)
+    twin.limits = compiled_limits(dimmer.limits)
+    if type(dimmer) is Ldnet:
+        vars(twin)["network"] = CompiledNetwork(dimmer.network)
+    return twin
 
 
 def as_read(frames: Frames, top: int | None) -> Frames:

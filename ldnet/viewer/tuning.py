@@ -23,6 +23,7 @@ from ldnet.display.panel import Panel
 from ldnet.display.spec import LsfSpec
 from ldnet.panels.build import load_panel, vary_panel
 from ldnet.panels.files import presets
+from ldnet.realtime.stream import compiled_twin
 from ldnet.viewer.saved import SavedSettings
 
 _FIXED_WIDTH = "nine", "maps"
@@ -161,7 +162,7 @@ class Dimmers:
 
     def _load(self, label: str, physics: Physics) -> Dimmer:
         spec = self._tuner.spec(label)
-        return spec.load(self._tuner.panel(physics), **_borrowing(spec, physics))
+        return compiled_twin(spec.load(self._tuner.panel(physics), **_borrowing(spec, physics)))
 
 
 def widened(spec: LsfSpec, factor: float) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from support import floors, hard_images, screen, small, small_matrix
 
 import ldnet
 from ldnet.constraints.guard import floor_light
+from ldnet.realtime.guard import compiled_limits
 
 METHODS = "max", "ssc", "lp", "solver", "ldnet"
 
@@ -30,6 +31,17 @@ def test_the_metric_sees_a_starved_dark_mark():
 
 def test_the_midtone_floor_by_hand():
     assert floor_light(torch.tensor([0.1, 0.6, 1]), 0.8, 0.96).tolist() == pytest.approx([0.096, 0.52, 0.8])
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "need"), [(1, {}, 0.96 * 0.7), (60, {}, 0.8 * 0.7), (60, {"midtone_top": 0.8}, 0.8 * 0.8)]
+)
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_sparse_frame_gets_the_midtone_floor_up_to_white(rows, options, need, compiled):
+    panel, image = small(), torch.zeros(1, 3, 60, 100)
+    image[..., :rows, :40] = 0.7 ** (1 / 2.2)
+    limits = ldnet.load_dimmer("ldnet", panel, **options).limits
+    assert (compiled_limits(limits) if compiled else limits).targets(image).max() == pytest.approx(need, abs=1e-5)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -29,6 +29,16 @@ def test_ssim_equals_scikit_image(shape, contrast):
     assert ssim(a, b) == pytest.approx(expected, abs=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_ssim_finds_a_few_unequal_pixels_anywhere(seed):
+    rng = np.random.default_rng(seed)
+    a = 0.5 + 0.01 * rng.random((70, 300))
+    b = a.copy()
+    b[rng.integers(70, size=6), [0, 127, 128, 137, 138, 299]] = 0
+    expected = structural_similarity(a, b, gaussian_weights=True, sigma=1.5, use_sample_covariance=False, data_range=1)
+    assert 1 - ssim(a, b) == pytest.approx(1 - expected, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "changes",
     [

@@ -36,8 +36,11 @@ def stars(ground, code):
 
 @pytest.fixture(scope="module", params=["ldnet", "ldnet_lite", "ssc"])
 def backlights(request, cluster):
-    dimmer = ldnet.load_dimmer(request.param, cluster, floor=0.8, temporal=True, instant_rise=True)
-    pipeline = ldnet.Pipeline(cluster, dimmer, compiled=False)
+    return player(ldnet.load_dimmer(request.param, cluster, floor=0.8, temporal=True, instant_rise=True))
+
+
+def player(dimmer):
+    cluster, pipeline = dimmer.panel, ldnet.Pipeline(dimmer.panel, dimmer)
 
     def play(frames):
         pipeline.reset()
@@ -59,15 +62,29 @@ SCENES = {
 }
 
 
-@pytest.mark.parametrize("scene", SCENES)
-def test_unchanged_pixels_stay_when_a_subtitle_and_a_lamp_come_and_go(backlights, scene, request):
-    before = SCENES[scene]()
+def change_beside_a_subtitle_and_a_lamp(backlights, before):
     after = patch(text(before, (560, 610), "We should turn back before dark", 56), 80, 780, 48, (0, 255, 60))
     kept = (before == after).all(2) & (before.max(2) >= 16)
     codes = before.max(2)[kept]
     shown = [np.minimum(codes, 255 * light[kept] ** (1 / 2.2)) for light in backlights([before, after, after] * 2)]
-    unsettled = request.node.callspec.id in ("ldnet_lite-clock on black", "ldnet_lite-cluster")  # see docs/lite.md
-    assert np.ptp(shown, axis=0).max() <= (6.5 if unsettled else 5)
+    return np.ptp(shown, axis=0).max()
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_unchanged_pixels_stay_when_a_subtitle_and_a_lamp_come_and_go(backlights, scene):
+    assert change_beside_a_subtitle_and_a_lamp(backlights, SCENES[scene]()) <= 5
+
+
+@pytest.mark.parametrize("code", [200, 220, 240])
+def test_light_grey_marks_stay_in_a_sparse_frame(cluster, code):
+    before = np.minimum(text(stars(20, 255), (840, 80), "12:45", 40), code)
+    assert change_beside_a_subtitle_and_a_lamp(player(ldnet.load_dimmer("ldnet", cluster)), before) <= 5
+
+
+@pytest.mark.parametrize("name", ["astronaut.png", "coffee.png"])
+def test_a_photo_stays_under_the_whole_midtone_floor(cluster, name):
+    backlights = player(ldnet.load_dimmer("ldnet", cluster, midtone_top=1))
+    assert change_beside_a_subtitle_and_a_lamp(backlights, read_frame(builtin_photo(name), cluster)) <= 5
 
 
 @pytest.mark.parametrize("code", [20, 65, 230])

@@ -12,6 +12,7 @@ from ldnet.dimmers.lp import LinearProgram
 from ldnet.report.columns import written
 from ldnet.viewer import latency
 from ldnet.viewer.browser import headless_browser, why_no_browser
+from ldnet.viewer.session import SIDES
 
 pytestmark = pytest.mark.skipif(bool(why_no_browser()), reason=str(why_no_browser()))
 
@@ -82,6 +83,14 @@ def test_what_is_tuned_and_saved_gives_the_same_figures_in_every_command(visit, 
     assert {label: [written(key, each[key]) for key in FIGURES] for label, each in methods.items()} == on_page
     assert run(*export, f"out={tmp_path / 'export'}", "onnx=false", "tables=false", "pq_tables=true").status == 0
     assert "failed: [8]" in (tmp_path / "export/export-settings.yaml").read_text()
+
+
+def test_what_the_divider_hides_is_brought_up_to_date(visit, photos):
+    page = visit(photos, "methods=[ldnet,max]")
+    page.select_option("#right select", "ldnet")
+    page.fill("#exposure input[type=range]", "4")
+    left, right = (idle(page).evaluate(f"document.querySelector('#{side}-half canvas').toDataURL()") for side in SIDES)
+    assert left == right
 
 
 def test_bad_files_and_settings_are_shown_as_text_and_the_page_lives_on(visit, photos):

@@ -100,6 +100,14 @@ def test_the_layers_are_those_of_an_independent_model(serve, photos):
     assert (pixel["asked"], pixel["shown"]) == pytest.approx((light[y, x], backlight[y, x]), rel=1e-3)
 
 
+@pytest.mark.parametrize("method", ["ldnet", "ldnet_lite", "solver"])
+def test_a_tuned_still_has_the_figures_of_bench(serve, photos, method):
+    scores = picture(serve(photos), method=method, tuning={"floor": 0.9, "price": 0.03, "leakage": 0.004})["scores"]
+    options = {"floor": 0.9, "relative_weight": 0.03, "sweep": False, "progress": False}
+    (row,) = ldnet.benchmark(photos / "0.png", small(leakage=0.004), method, **options).rows
+    assert scores == {key: written(key, row[key]) for key in scores}
+
+
 def test_a_changed_panel_is_drafted_once_and_without_scores(serve, photos):
     """Max reads no leakage, so here the draft is already the final picture."""
     address = serve(photos)

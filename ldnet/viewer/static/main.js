@@ -33,7 +33,9 @@ function start(session) {
   });
   const sides = ["left", "right"].map((name) => {
     const card = new Card(name, session, (label) => changed({ methods: { ...state.methods, [name]: label } }));
-    return new Side(name, state, card, { picture: (...given) => stage.show(...given), clip: learnClip, progress });
+    return new Side(name, state, card, {
+      picture: (...given) => stage.show(...given), half: (window) => stage.half(name, window), clip: learnClip, progress,
+    });
   });
   const timeline = new Timeline(state, sides, changed);
   const setSliders = buildSliders(session, (key, value) => (key in VIEWING ? changed({ [key]: value }) : tune(key, value)));

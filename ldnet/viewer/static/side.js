@@ -7,7 +7,7 @@ const REST_MS = 150; // the slower scores wait for this long a pause
 const keyOf = JSON.stringify;
 
 export class Side {
-  // `on` has picture(side, answer, window), clip(facts) and progress().
+  // `on` has picture(side, answer, window, part), half(window), clip(facts) and progress().
   constructor(name, state, card, on) {
     Object.assign(this, { name, state, card, on, done: {}, track: null, running: false, changedAt: 0 });
   }
@@ -60,26 +60,29 @@ export class Side {
     if (this.failed) return null;
     if (lacks("pixel")) return () => this.fetchOnce("pixel", (answer) => this.card.showPixel(queries.pixel, answer));
     const tracking = state.clip && !this.track.complete && (!state.playing || this.preview);
-    if (!tracking && (state.playing || !lacks("details"))) return null;
+    if (!tracking && (state.playing || !(this.onlyHalf || lacks("details")))) return null;
     const wait = state.playing ? 0 : this.changedAt + REST_MS - performance.now();
     if (wait > 0) return () => new Promise((resolve) => setTimeout((this.wake = resolve), wait));
+    if (!state.playing && this.onlyHalf) return () => this.fetchPicture(queries.picture, true);
     if (!state.playing && lacks("details")) return () => this.fetchOnce("details", (answer) => this.card.showDetails(answer));
     return () => this.fetchTrack();
   }
 
-  async fetchPicture(query) {
-    const stop = this.card.showWaiting();
+  // What the divider hides would take as long again, so it waits until the sliders rest.
+  async fetchPicture(query, whole = false) {
+    const [stop, part] = [this.card.showWaiting(), whole ? query.window : this.on.half(query.window)];
+    this.onlyHalf = !whole;
     try {
-      const answer = await ask(`${this.name}/picture`, { ...query, draft: query.layer !== "zones" }).finally(stop);
+      const answer = await ask(`${this.name}/picture`, { ...query, window: part, draft: query.layer !== "zones" }).finally(stop);
       if (query.input !== this.state.input) return;
       if (answer.seeking) return this.card.showProgress("Seeking", answer.seeking, query.frame);
       if (answer.ends_at) return this.on.clip({ count: answer.ends_at });
       this.drawn = keyOf(query);
       this.done.picture = null;
-      if (answer.draft) return this.on.picture(this.name, answer, query.window);
+      if (answer.draft) return this.on.picture(this.name, answer, query.window, part);
       [this.failed, this.preview] = [false, answer.preview];
       this.card.showScores(answer);
-      this.on.picture(this.name, answer, query.window);
+      this.on.picture(this.name, answer, query.window, part);
       if (answer.clip) this.on.clip(answer.clip);
     } catch (error) {
       this.fail(error);

@@ -31,15 +31,25 @@ export class Stage {
     return { left, top, width, height: Math.min(Math.ceil(last.y), this.panel.height) - top, step };
   }
 
-  show(side, picture, window) {
+  // The columns of `window` on one side of the divider.
+  half(side, window) {
+    const { left, width, step } = window;
+    const blocks = Math.ceil(width / step);
+    const at = (this.toPanel(this.divider * this.width, 0).x - left) / step;
+    const first = side === "left" ? 0 : clamp(Math.floor(at) - 1, 0, blocks - 1) * step;
+    const last = side === "left" ? Math.min(Math.max(Math.ceil(at) + 1, 1) * step, width) : width;
+    return { ...window, left: left + first, width: last - first };
+  }
+
+  // The picture covers `part` of `window`.
+  show(side, picture, window, part = window) {
     $(`#${side}-half`).classList.toggle("failed", !picture);
     this.pictures[side] = picture && { window, duties: picture.duties };
     if (picture) {
       const canvas = $(`#${side}-half canvas`);
-      if (canvas.width !== picture.width || canvas.height !== picture.height) {
-        Object.assign(canvas, { width: picture.width, height: picture.height });
-      }
-      canvas.getContext("2d").putImageData(picture.image, 0, 0);
+      const [width, height] = [Math.ceil(window.width / window.step), picture.height];
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+      canvas.getContext("2d").putImageData(picture.image, (part.left - window.left) / window.step, 0);
       this.place(side);
     }
     if (this.allLeds) this.drawMarks();
