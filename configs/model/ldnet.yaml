@@ -7,7 +7,7 @@ loss: log   # of each frame's objective, or squared
 steps: 2400
 minutes: 9   # the schedule shortens to end by then; null, or giving steps= alone, sets no limit
 epoch_steps: 200   # between validations and saves
-batch_size: 16   # for each process
+batch_size: 32   # for each process
 data:
   mix: {photos: 0.45, screens: 0.3, generated: 0.5, patterns: 0.05}   # weights; a kind without files gets none
   masking: 0.15   # share of the photos that are partly blacked out

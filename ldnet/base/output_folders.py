@@ -30,7 +30,7 @@ def output_folder(
     """
     settings = _recorded({**settings, "out": settings["out"] or fresh_folder(command)})
     out = Path(settings["out"]).expanduser()
-    record, marker = out / f"{command}-settings.yaml", out / f".{command}-unfinished"
+    record, marker = _record(command, out), out / f".{command}-unfinished"
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: is a file, but out= names a folder.")
     present = [out / name for name in products if (out / name).exists()]
@@ -39,7 +39,7 @@ def output_folder(
     elif present:
         if not record.is_file() or not (marker.exists() or settings.get("resume")):
             raise InputError(f"{present[0]}: exists already. Choose another out=, or pass overwrite=true.")
-        earlier = parse_yaml(record.read_text("utf-8"), record)
+        earlier = stored_settings(command, out)
         ignored = _NOT_PART_OF_THE_RESULT | set(free if settings.get("resume") else ())
         if "resolved_options" in earlier:  # they hold the options, also one whose default has changed since
             ignored.add("options")
@@ -54,6 +54,16 @@ def output_folder(
     write_yaml(record, {"version": RESULTS_VERSION, **settings})
     yield out
     marker.unlink(missing_ok=True)
+
+
+def stored_settings(command: str, out: Path) -> dict[str, Any]:
+    """Those of the run in this folder, if it holds one."""
+    record = _record(command, out)
+    return parse_yaml(record.read_text("utf-8"), record) if record.is_file() else {}
+
+
+def _record(command: str, out: Path) -> Path:
+    return out / f"{command}-settings.yaml"
 
 
 def fresh_folder(command: str) -> str:

@@ -18,6 +18,7 @@ from ldnet.display.buffers import BufferModule
 from ldnet.display.panel import Panel, are_plain
 from ldnet.display.precision import full_precision
 
+_BATCH = 512  # cells
 _HERMITE = [[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]  # end values and slopes to a cubic
 
 
@@ -69,7 +70,8 @@ class CellError(BufferModule):
             return histograms @ self.per_level
         rows = histograms.flatten(0, -2).contiguous().numpy()  # BLAS takes three times as long on this shape
         splines = np.empty((len(rows), self.per_level.shape[1]), np.float32)
-        multiply(rows, self.per_level.numpy(), splines, whole(rows.shape[1]), whole(rows.shape[1]))
+        table, band = self.per_level.numpy(), whole(rows.shape[1])
+        in_bands(lambda start, stop: multiply(rows[start:stop], table, splines[start:stop], band, band), len(rows))
         return torch.from_numpy(splines).unflatten(0, histograms.shape[:-1])
 
     def all_on(self, splines: Tensor) -> Tensor:
@@ -129,19 +131,25 @@ def spline_terms(
     out: np.ndarray,
 ) -> None:
     """Write the cells' value, slope and curvature, this with its sign, to the first three rows of `out`."""
-    lights, knots, rates = backlight[start:stop], out[0, start:stop], out[1, start:stop]
-    for cell in range(len(lights)):
-        light: Any = max(lights[cell], float32(darkest))
-        knots[cell] = float32(white) * (light if exponent == 1 else power(light, float32(1 / exponent)))
-        rates[cell] = knots[cell] / (float32(exponent) * light)
-    for cell in range(uint64(start), uint64(stop)):
-        knot, rate, one = out[0, cell], out[1, cell], uint64(1)
-        interval = min(max(int(knot), 0), intervals - 1)
-        t, place = knot - float32(interval), uint64(2 * interval)
-        a, b = splines[cell, place], splines[cell, place + one]
-        rise, end = splines[cell, place + one + one] - a, splines[cell, place + one + one + one]
-        d = b + end - rise - rise
-        c = rise - b - d
-        bend = c + float32(3) * t * d
-        out[0, cell], out[1, cell] = a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate
-        out[2, cell] = bend * float32(2) * rate * rate
+    ends, knots = np.empty((4, _BATCH), np.float32), np.empty((2, _BATCH), np.float32)
+    places, flat, step = np.empty(_BATCH, np.uint64), splines.ravel(), splines.shape[1]
+    for first in range(start, stop, _BATCH):
+        lights = backlight[first : min(first + _BATCH, stop)]
+        for cell in range(len(lights)):
+            light: Any = max(lights[cell], float32(darkest))
+            knot = float32(white) * (light if exponent == 1 else power(light, float32(1 / exponent)))
+            interval = min(max(np.int32(knot), np.int32(0)), np.int32(intervals - 1))
+            knots[0, cell], knots[1, cell] = knot - float32(interval), knot / (float32(exponent) * light)
+            places[cell] = (first + cell) * step + 2 * interval
+        for cell in range(len(lights)):  # so short a loop has many loads under way at once
+            for end in range(4):
+                ends[end, cell] = flat[places[cell] + uint64(end)]
+        values, slopes, bends = out[0, first:], out[1, first:], out[2, first:]
+        for cell in range(len(lights)):
+            t, rate, a, b = knots[0, cell], knots[1, cell], ends[0, cell], ends[1, cell]
+            rise = ends[2, cell] - a
+            d = b + ends[3, cell] - rise - rise
+            c = rise - b - d
+            bend = c + float32(3) * t * d
+            values[cell], slopes[cell] = a + t * (b + t * (c + t * d)), (b + t * (c + bend)) * rate
+            bends[cell] = bend * float32(2) * rate * rate

@@ -85,8 +85,8 @@ class UnrolledNetwork(BufferModule):
         for step in self.steps:
             with without_autocast():
                 floor, error = self._of_floor(targets, leds), self.features.of_error(splines, leds, goal, all_on)
-            features = _laid_out([floor.features, error.features, leds, leds - 1, change])
-            memory, weights = step(memory, functional.softsign(finite(features * self.gains)))
+            features = _laid_out([floor.features, error.features, leds, leds - 1, change]) * self.gains
+            memory, weights = step(memory, functional.softsign(features if self.training else finite(features)))
             moves = torch.cat([floor.moves, error.moves, change], 1)
             moved = _clamp(leds + (weights.to(moves.dtype) * moves).sum(1, keepdim=True), lower, upper)
             leds, change = lattice.maps(self.driver.coupled(lattice.leds(moved)))[:, None], moved - leds

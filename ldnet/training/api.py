@@ -13,7 +13,7 @@ from torch.utils.data import Dataset
 from ldnet.base.configs import job_settings, own_settings, path_list, recipes
 from ldnet.base.errors import InputError, unknown
 from ldnet.base.files import PathLike
-from ldnet.base.output_folders import fresh_folder, output_folder
+from ldnet.base.output_folders import fresh_folder, output_folder, stored_settings
 from ldnet.dimmers.base import Dimmer
 from ldnet.dimmers.module import ModuleDimmer
 from ldnet.dimmers.registry import load_dimmer
@@ -62,9 +62,12 @@ def train(
     if "steps" in settings:
         settings.setdefault("minutes", None)
     values = job_settings("train", settings, model=recipe, also=["panel_changes"])
+    out = _folder(out)
+    if "batch_size" not in settings and not values["overwrite"]:  # a run goes on as it began, whatever the default is
+        values["batch_size"] = stored_settings("train", Path(out).expanduser()).get("batch_size", values["batch_size"])
     own, built = own_settings(TrainSettings, values), as_panel(panel, values.get("panel_changes"))
     images = paths if isinstance(paths, Dataset) else path_list(paths)
-    record = values | {"panel": panel_settings(panel, built)["panel"], "paths": images, "out": _folder(out)}
+    record = values | {"panel": panel_settings(panel, built)["panel"], "paths": images, "out": out}
     from ldnet.training.run import MODEL, PRODUCTS, run_training  # Lightning takes seconds to import
 
     folder = output_folder("train", record, PRODUCTS, free=("steps", "minutes"))

@@ -31,7 +31,7 @@ class Muon(torch.optim.AdamW):
     def __init__(self, parameters: Iterable[Tensor], lr: float, weight_decay: float) -> None:
         parameters = list(parameters)
         self.hidden = [each for each in parameters if each.ndim > 1 and len(each) > 8]
-        super().__init__(parameters, lr=lr, weight_decay=weight_decay, betas=(0.9, 0.98))
+        super().__init__(parameters, lr=lr, weight_decay=weight_decay, betas=(0.9, 0.98), foreach=True)
 
     def step(self, closure: Callable[[], float] | None = None) -> float | None:  # type: ignore[override]
         loss = closure() if closure else None

@@ -7,6 +7,7 @@ import signal
 import time
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from ldnet.base.files import write_json
 from ldnet.base.output_folders import RESULTS_VERSION
 from ldnet.base.progress import note
 from ldnet.display.panel import Panel
+from ldnet.display.threads import cell_threads
 from ldnet.networks.checkpoints import Network, build_network, load_network, shipped_for
 from ldnet.networks.headers import read_header
 from ldnet.networks.jo import JoNetwork
@@ -81,7 +83,7 @@ def run_training(
     devices = [
         (each, next(each.buffers(), next(each.parameters(), torch.empty(0))).device) for each in (panel, network)
     ]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), cell_threads(panel) if isinstance(network, UnrolledNetwork) else nullcontext():
         warnings.filterwarnings("ignore", module="lightning")  # advice on workers and loggers, which are settings here
         interrupt_handler = signal.getsignal(signal.SIGINT)
         try:

@@ -11,12 +11,20 @@ from torch import Tensor
 from torch.utils.data import DataLoader, Dataset
 
 from ldnet.base.errors import InputError
+from ldnet.base.prefetch import prefetched
 from ldnet.training.lite.objective import LiteObjective
 from ldnet.training.objectives import CellObjective, ModuleObjective, PixelObjective
 from ldnet.training.optimisers import learning_rate, make_optimiser
 from ldnet.training.settings import TrainSettings
 
 _PERFECT = 1e-6  # on the log scale, a frame that is already at 60 dB has little more to give
+
+
+class _ReadAhead(DataLoader[Any]):
+    """A step on cells is many small operations, which leave a core free for the next batch."""
+
+    def __iter__(self) -> Any:
+        return prefetched(super().__iter__(), ahead=2)
 
 
 class Task(lightning.LightningModule):
@@ -86,7 +94,9 @@ class Task(lightning.LightningModule):
         self._seconds_before = checkpoint["seconds"]
 
     def _loader(self, dataset: Dataset[Any]) -> DataLoader[Any]:
-        return DataLoader(dataset, self.settings.batch_size, num_workers=self.settings.data.workers)
+        workers = self.settings.data.workers
+        kind = _ReadAhead if isinstance(self.objective, CellObjective) and not workers else DataLoader
+        return kind(dataset, self.settings.batch_size, num_workers=workers)
 
     def _check(self, loss: Tensor) -> None:
         if not loss.isfinite():

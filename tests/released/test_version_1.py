@@ -27,9 +27,10 @@ def test_a_stored_panel_and_checkpoint_still_give_their_duties():
     np.testing.assert_allclose(duties(), np.loadtxt(STORED / "duties.txt"), atol=1e-3)
 
 
-def test_a_stored_run_trains_on(run, tmp_path, monkeypatch):
+@pytest.mark.parametrize("batch", [["batch_size=2"], []])
+def test_a_stored_run_trains_on(run, tmp_path, monkeypatch, batch):
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "v1"))
-    recipe = ["epoch_steps=2", "batch_size=2", "data.views=4", "data.validation_views=2", "init=null"]
+    recipe = ["epoch_steps=2", *batch, "data.views=4", "data.validation_views=2", "init=null"]
     shape = "architecture.width=4", "architecture.steps=1"
     assert run("train", "panel=panel.yaml", "out=train", "steps=4", "resume=true", *recipe, *shape).status == 0
     before, after = ((folder / "train/log.csv").read_text().splitlines() for folder in (STORED, Path()))

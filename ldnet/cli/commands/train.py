@@ -10,6 +10,8 @@ def execute(arguments: list[str]) -> list[str]:
     settings = resolve("train", arguments)
     if "steps" in given and "minutes" not in given:
         settings["minutes"] = None
+    if "batch_size" not in given:
+        del settings["batch_size"]
     if "out" not in given and not is_first_process():
         settings["out"] = None
     train(**settings)
