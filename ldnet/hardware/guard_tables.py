@@ -29,10 +29,10 @@ class GuardTables:
         self.shape = GuardShape(guard.shape, (down.shape[1], across.shape[1]), levels)
 
         self.parts = [[(store, 0, trigger, aim, budget) for store, trigger, aim, budget in guard.schedule]]
-        """The sweeps before the filter's fall, and those after it: store, number in the hold, trigger, aim, budget."""
+        """The sweeps before the filter's fall, and those after it: store, place in the hold, trigger, aim, budget."""
         if temporal:
-            budget = steady.IntegerFilter(guard).budget
-            holds = [(0, number + 1, _WHOLE, _WHOLE, budget) for number in range(steady.HOLD_SWEEPS)]
+            places, budgets = [1, *[2] * (steady.HOLD_SWEEPS - 2), 3], steady.IntegerFilter(guard).budgets
+            holds = [(0, place, _WHOLE, _WHOLE, budget) for place, budget in zip(places, budgets, strict=True)]
             self.parts.append(holds + [sweep for sweep in self.parts[0] if sweep[2] == _WHOLE])
         sweeps = np.array([(*sweep, place == len(part)) for part in self.parts for place, sweep in enumerate(part, 1)])
         widths = {"store": 2, "hold": 2, "trigger": 9, "aim": 9, "budget": None, "last": 1}

@@ -13,11 +13,12 @@ from ldnet.dimmers.lite.store import LIGHT_SHIFT, Store
 from ldnet.dimmers.lite.sweeps import TAPS, Leds, influences, light_at, sum_down
 
 Array = np.ndarray
-HOLD_SWEEPS = 3
+HOLD_SWEEPS = 4
+"""The last two have half the nudges of the first two, so that all fit a frame's clocks."""
 ANCHOR_SHIFT = 18
 """An anchor is the lower edge of a point's band, as its light without this many bits."""
-SAME = 3
-"""A peak that differs by no more codes has not changed."""
+SAME = 16
+"""A peak that differs by no more codes keeps its band: a like mark may have joined the one that is held."""
 WEAKEST = 128
 """No LED with this influence or less, about 1%, is moved for a band."""
 LEAST_NORM, RATE_BITS, MOST_RATE = 1 << 19, 10, (1 << 14) - 1
@@ -26,6 +27,7 @@ LEAST_NORM, RATE_BITS, MOST_RATE = 1 << 19, 10, (1 << 14) - 1
 class IntegerFilter:
     def __init__(self, guard: IntegerGuard) -> None:
         self.guard, self.budget = guard, min(sweep.budget for sweep in guard.schedule) // 2
+        self.budgets = [self.budget >> sweep // 2 for sweep in range(HOLD_SWEEPS)]
         self.before = np.zeros(len(guard.leds.upper), np.int32)
         self.peaks, self.anchors = np.zeros(guard.shape, np.uint8), np.zeros(guard.shape, np.int32)
 
@@ -37,8 +39,8 @@ class IntegerFilter:
         guard = self.guard
         fall(duties, self.before)
         frame, state = (peaks, asked, needs.highlights), (self.peaks, self.anchors)
-        for sweep in range(HOLD_SWEEPS):
-            hold_sweep(guard.stores[0], guard.leds, duties, frame, state, sweep, self.budget, guard.sums)
+        for sweep, budget in enumerate(self.budgets):
+            hold_sweep(guard.stores[0], guard.leds, duties, frame, state, sweep, budget, guard.sums)
         guard(duties, asked, whole_only=True)
         self.before[:] = duties
 

@@ -38,7 +38,7 @@ module ldnet_guard (
     reg [1:0] operation;
     reg go, last_point, spent;
     reg again, settled;  // the point x is visited once more: to raise another LED, or to see a nudge's light
-    wire [1:0] store, hold;  // hold counts the filter's three sweeps
+    wire [1:0] store, hold;  // hold is 1 in the filter's first sweep, 3 in its last, and 2 between
     wire [8:0] trigger, aim;
     wire [GUARD_SWEEPS_BUDGET-1:0] allowed;
     wire [LED_BITS-1:0] first_led;

@@ -49,7 +49,7 @@ void ldnet_filter(ldnet_state *state) {
         state->duties[led] += (int32_t)least(excess * 7 >> 3, most(excess >> 1, state->duties[led] >> 3));
     }
     for (int sweep = 0; sweep < LDNET_HOLD_SWEEPS; sweep++) {
-        int32_t budget = LDNET_NUDGES;
+        int32_t budget = LDNET_NUDGES >> sweep / 2;
         for (int y = 0; y < LDNET_POINT_ROWS; y++) {
             ldnet_sum_down(state, &ldnet_stores[0], y);
             for (int x = 0; x < LDNET_POINT_COLUMNS; x++) hold_point(state, &ldnet_stores[0], y, x, sweep, &budget);
