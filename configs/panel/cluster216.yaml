@@ -15,4 +15,4 @@ transfer: {curve: gamma, gamma: 2.2}
 leakage: 0.001             # 1 / native contrast
 compensation: leakage_aware
 
-defaults: {relative_weight: 0.0135, floor: 0.8}
+defaults: {relative_weight: 0.013, floor: 0.8}

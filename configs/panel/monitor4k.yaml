@@ -15,4 +15,4 @@ transfer: {curve: pq}
 lc_response: {curve: gamma, gamma: 2.2}
 leakage: 0.001
 
-defaults: {relative_weight: 0.0135, floor: 0.8}
+defaults: {relative_weight: 0.013, floor: 0.8}

@@ -14,4 +14,4 @@ cells: [24, 36]
 transfer: {curve: gamma, gamma: 2.2}
 leakage: 0.0014
 
-defaults: {relative_weight: 0.0135, floor: 0.8}
+defaults: {relative_weight: 0.013, floor: 0.8}
