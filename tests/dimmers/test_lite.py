@@ -8,7 +8,7 @@ from support import floors, frame_of, hard_images, screen, small, small_matrix
 import ldnet
 from ldnet.dimmers.lite.coding import log_code
 from ldnet.dimmers.lite.engine import Engine
-from ldnet.dimmers.lite.filter import fall
+from ldnet.dimmers.lite.filter import IntegerFilter, fall
 from ldnet.dimmers.lite.geometry import axes_of
 from ldnet.dimmers.lite.statistics import Gatherer
 from ldnet.networks.lite import Layer, LiteArchitecture, LiteNetwork
@@ -133,6 +133,18 @@ def test_a_still_video_keeps_the_stills_duties_in_any_depth(lite):
     pipeline = ldnet.Pipeline(PANEL, copy.deepcopy(lite))
     for each in frame, frame, frame.astype(np.uint16) * 257, frame / np.float32(255):
         np.testing.assert_array_equal(pipeline.process(each)[0], expected)
+
+
+@pytest.mark.parametrize(("step", "held"), [(0, [False, False, False, False, True, True]), (4, [False] * 6)])
+def test_a_mark_gets_its_band_after_three_calm_frames_unless_it_moves(lite, step, held):
+    model, found = lite.new_model(), []
+    steady = IntegerFilter(model.guard)
+    for time in range(6):
+        frame = np.zeros((60, 100, 3), np.uint8)
+        frame[28:32, 10 + step * time : 60 + step * time] = 255 * (time > 0)
+        model.next_frame(frame, steady)
+        found.append(steady.anchors.any())
+    assert found == held
 
 
 def test_the_fall_by_hand():

@@ -42,13 +42,13 @@ CASES = {
 
 
 def clip(panel):
-    """Hard stills, then a highlight that stays while a window blinks beside it."""
+    """Hard stills, then a highlight that settles, and stays while a window blinks beside it."""
     frames = [frame_of(image[None]) for image in torch.cat([hard_images(panel), screen(panel)])]
     mark = np.full_like(frames[0], 12)
     mark[24:27, 48:56] = 255
     lit = mark.copy()
     lit[15:40, 20:38] = 255
-    return np.stack([*frames, *[frames[0]] * 3, mark, mark, lit, lit, mark, lit])
+    return np.stack([*frames, *[frames[0]] * 3, mark, mark, lit, *[mark] * 4, lit, lit, mark, lit])
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")

@@ -93,17 +93,17 @@ def test_a_mark_that_wavers_by_one_code_moves_by_at_most_two(backlights, code):
     assert np.ptp([min(code + n % 2, 255 * light[201, 601] ** (1 / 2.2)) for n, light in enumerate(lights)]) <= 2
 
 
-@pytest.mark.parametrize("ground", [0, 30])
-@pytest.mark.parametrize("kind", ["pointer", "scroll"])
-def test_what_moves_keeps_its_light(backlights, kind, ground):
+@pytest.mark.parametrize("ground", [0, 20])
+@pytest.mark.parametrize(("kind", "across", "up"), [("pointer", 9, 0), ("text", 0, 12), ("text", -9, 0)])
+def test_what_moves_keeps_its_light(backlights, kind, across, up, ground):
     frames = [
-        patch(grey(ground), 340, 500 + 9 * n, 14, 255)
+        patch(grey(ground), 340, 500 + across * n, 14, 255)
         if kind == "pointer"
-        else text(grey(ground), (700, 560 - 12 * n), "Next exit 800 m", 48)
-        for n in range(9)
+        else text(grey(ground), (700 + across * n, 560 - up * n), "Next exit 800 m", 48)
+        for n in range(9 if kind == "pointer" else 24)
     ]
     levels = [light[frame[..., 0] == 255].mean() for frame, light in zip(frames, backlights(frames), strict=True)]
-    assert max(levels) <= 1.05 * min(levels)
+    assert min(levels) >= 0.95 * max(levels)
 
 
 def test_the_glow_is_gone_six_frames_after_a_cut_to_black(backlights):

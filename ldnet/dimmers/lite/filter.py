@@ -17,8 +17,10 @@ HOLD_SWEEPS = 4
 """The last two have half the nudges of the first two, so that all fit a frame's clocks."""
 ANCHOR_SHIFT = 18
 """An anchor is the lower edge of a point's band, as its light without this many bits."""
-SAME = 16
-"""A peak that differs by no more codes keeps its band: a like mark may have joined the one that is held."""
+AGE_BITS, SETTLED = 2, 3
+"""A point remembers its peak's high bits, and in the low ones the frames that it has been calm, up to `SETTLED`."""
+SAME = 4
+"""Those high bits may differ by this much, or about 16 codes: a like mark may have joined the one that is held."""
 WEAKEST = 128
 """No LED with this influence or less, about 1%, is moved for a band."""
 LEAST_NORM, RATE_BITS, MOST_RATE = 1 << 19, 10, (1 << 14) - 1
@@ -30,19 +32,20 @@ class IntegerFilter:
         self.budgets = [self.budget >> sweep // 2 for sweep in range(HOLD_SWEEPS)]
         self.before = np.zeros(len(guard.leds.upper), np.int32)
         self.peaks, self.anchors = np.zeros(guard.shape, np.uint8), np.zeros(guard.shape, np.int32)
+        self.is_first = True
 
     def reset(self) -> None:
-        self.before[:], self.peaks[:], self.anchors[:] = 0, 0, 0
+        self.before[:], self.peaks[:], self.anchors[:], self.is_first = 0, 0, 0, True
 
     def __call__(self, duties: Array, peaks: Array, needs: Needs, asked: Array) -> None:
         """Steady the (L,) words in place. They come from the guard, which was given `asked`."""
         guard = self.guard
         fall(duties, self.before)
-        frame, state = (peaks, asked, needs.highlights), (self.peaks, self.anchors)
+        frame, state = (peaks, asked, needs.highlights), (self.peaks, self.anchors, self.is_first)
         for sweep, budget in enumerate(self.budgets):
             hold_sweep(guard.stores[0], guard.leds, duties, frame, state, sweep, budget, guard.sums)
         guard(duties, asked, whole_only=True)
-        self.before[:] = duties
+        self.before[:], self.is_first = duties, False
 
 
 @bare_kernel
@@ -59,23 +62,31 @@ def hold_sweep(
     leds: Leds,
     duties: Array,
     frame: tuple[Array, Array, Array],
-    state: tuple[Array, Array],
+    state: tuple[Array, Array, bool],
     sweep: int,
     budget: int,
     sums: Array,
 ) -> None:
     """Nudge each held point into its band, and every other up to its need, while the budget of nudges lasts.
 
-    The first sweep lets a band that binds drift by one step. The last one gives each new highlight its band.
+    The first sweep lets a band that binds drift by one step. The last one gives each settled highlight its band.
+    A change stirs up the run of highlights to its right, so a mark that moves never settles: a band from where its
+    edge was would hold its middle down.
     """
-    (peaks, asked, highlights), (old_peaks, anchors) = frame, state
+    (peaks, asked, highlights), (old_peaks, anchors, is_first), stirred = frame, state, False
     across, (_, taps, _) = store.across, store.across.shape
     for y in range(len(peaks)):
         summed = False
         for x in range(peaks.shape[1]):
             peak, unit = peaks[y, x], int64(store.all_on[y, x]) << LIGHT_SHIFT
-            if highlights[peak] == 0 or abs(int64(peak) - int64(old_peaks[y, x])) > SAME:
+            old, is_last = int64(old_peaks[y, x]), sweep == HOLD_SWEEPS - 1
+            changed = abs((int64(peak) >> AGE_BITS) - (old >> AGE_BITS)) > SAME
+            if highlights[peak] == 0 or changed:
                 anchors[y, x] = 0
+            stirred = changed or (stirred and highlights[peak] > 0)
+            age = SETTLED if is_first else 0 if stirred else min((old & SETTLED) + 1, SETTLED)
+            if is_last and anchors[y, x] == 0:
+                old_peaks[y, x] = int64(peak) & ~SETTLED | age
             if asked[y, x] == 0:
                 continue
             if not summed:
@@ -96,9 +107,9 @@ def hold_sweep(
                 sum_down(store, leds, duties, y, moved[0], moved[1], sums)
                 light = light_at(across, x, first, sums)
 
-            if sweep == HOLD_SWEEPS - 1 and anchor == 0 and full > 0:
+            if is_last and anchor == 0 and full > 0 and age == SETTLED:
                 seen = max(min(light, full), 0)
-                old_peaks[y, x], anchors[y, x] = peak, max(seen - (seen >> 6), need) >> ANCHOR_SHIFT
+                anchors[y, x] = max(seen - (seen >> 6), need) >> ANCHOR_SHIFT
 
 
 @bare_kernel

@@ -20,7 +20,17 @@ _CONSTANTS = {
     statistics: ["DARK_COUNTS"],
     store: ["DOWN_BITS", "GAIN_BITS", "LIGHT_SHIFT"],
     sweeps: ["SPARE"],
-    steady: ["HOLD_SWEEPS", "ANCHOR_SHIFT", "SAME", "WEAKEST", "LEAST_NORM", "RATE_BITS", "MOST_RATE"],
+    steady: [
+        "HOLD_SWEEPS",
+        "ANCHOR_SHIFT",
+        "AGE_BITS",
+        "SETTLED",
+        "SAME",
+        "WEAKEST",
+        "LEAST_NORM",
+        "RATE_BITS",
+        "MOST_RATE",
+    ],
     compensation: ["FINE_BITS", "BRIGHTEST", "DEPTHS"],
 }
 _STORE_TYPES = {"first_rows": "int32", "first_columns": "int32"} | dict.fromkeys(

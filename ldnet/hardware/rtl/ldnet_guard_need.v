@@ -78,7 +78,7 @@ module ldnet_guard_need (
     wire [31:0] band_low, band_raised;
     wire above_band;
     ldnet_guard_hold bands (
-        clk, hold == 1 && !continues, hold == 1, hold == 3, load_highlights, load_address[7:0], load_word,
+        clk, continues, hold == 1, hold == 3, load_highlights, load_address[7:0], load_word,
         place[PLACE_BITS-1:0], peak, all_on, {least_light, 2'b0}, light, store, band_low, band_raised,
         lowered, above_band
     );

@@ -35,6 +35,7 @@ typedef struct {
     int32_t sums[LDNET_COLUMNS * LDNET_MOST_TERMS];
     uint16_t anchors[LDNET_POINTS];
     uint32_t backlight[LDNET_POINTS];
+    uint8_t continues, stirred;
 } ldnet_state;
 
 /* Before the first frame, and to forget the frames so far. */

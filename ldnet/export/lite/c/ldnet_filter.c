@@ -22,8 +22,13 @@ static void nudge(ldnet_state *state, const ldnet_store *store, int y, int x, in
 }
 
 static void hold_point(ldnet_state *state, const ldnet_store *store, int y, int x, int sweep, int32_t *budget) {
-    int point = y * LDNET_POINT_COLUMNS + x, peak = state->peaks[point], change = peak - state->old_peaks[point];
-    if (!ldnet_highlights[peak] || most(change, -change) > LDNET_SAME) state->anchors[point] = 0;
+    int point = y * LDNET_POINT_COLUMNS + x, peak = state->peaks[point], old = state->old_peaks[point];
+    int change = (peak >> LDNET_AGE_BITS) - (old >> LDNET_AGE_BITS), changed = most(change, -change) > LDNET_SAME;
+    if (!ldnet_highlights[peak] || changed) state->anchors[point] = 0;
+    state->stirred = changed || (state->stirred && ldnet_highlights[peak]);
+    int age = !state->continues ? LDNET_SETTLED : state->stirred ? 0 : (int)least((old & LDNET_SETTLED) + 1, LDNET_SETTLED);
+    int is_last = sweep == LDNET_HOLD_SWEEPS - 1;
+    if (is_last && !state->anchors[point]) state->old_peaks[point] = (uint8_t)((peak & ~LDNET_SETTLED) | age);
     int64_t need = ldnet_need(state, point) * unit_at(store, point), full = ldnet_highlights[peak] * unit_at(store, point);
     if (!need) return;
 
@@ -36,9 +41,8 @@ static void hold_point(ldnet_state *state, const ldnet_store *store, int y, int 
         nudge(state, store, y, x, (too_bright ? high - (high >> 8) : low + (low >> 8)) - light);
         light = ldnet_light_at(state, store, x);
     }
-    if (sweep == LDNET_HOLD_SWEEPS - 1 && anchor == 0 && full > 0) {
+    if (is_last && anchor == 0 && full > 0 && age == LDNET_SETTLED) {
         int64_t seen = most(least(light, full), 0);
-        state->old_peaks[point] = (uint8_t)peak;
         state->anchors[point] = (uint16_t)(most(seen - (seen >> 6), need) >> LDNET_ANCHOR_SHIFT);
     }
 }
@@ -50,11 +54,13 @@ void ldnet_filter(ldnet_state *state) {
     }
     for (int sweep = 0; sweep < LDNET_HOLD_SWEEPS; sweep++) {
         int32_t budget = LDNET_NUDGES >> sweep / 2;
+        state->stirred = 0;
         for (int y = 0; y < LDNET_POINT_ROWS; y++) {
             ldnet_sum_down(state, &ldnet_stores[0], y);
             for (int x = 0; x < LDNET_POINT_COLUMNS; x++) hold_point(state, &ldnet_stores[0], y, x, sweep, &budget);
         }
     }
     ldnet_guard(state, 1);
+    state->continues = 1;
     for (int led = 0; led < LDNET_LEDS; led++) state->before[led] = state->duties[led];
 }
