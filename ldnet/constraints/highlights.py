@@ -16,8 +16,8 @@ from ldnet.constraints.corners import CornerLight, corner_maxima, list_below
 from ldnet.constraints.guard import STEADY_FLOOR
 from ldnet.constraints.limits import Limits
 
-BAND = 1.034
-"""The most light of a held highlight over its least: 4 codes at white, behind a gamma of 2.2."""
+BAND = 1.03
+"""The most light of a held highlight over its least: 3.4 codes at white, behind a gamma of 2.2."""
 SAME = 0.025
 """A peak whose light differs by less than this share has not changed: 3 codes at white."""
 PATIENCE, DRIFT = 120, 1.001

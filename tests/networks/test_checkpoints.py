@@ -30,7 +30,14 @@ def test_shipped_networks_stay_within_108k_parameters():
         path.stem: sum(each.numel() for each in safetensors.torch.load_file(path).values())
         for path in shipped_checkpoints()
     }
-    assert set(counts) == {"cnn-jo2020", "ldnet-jo2020", "ldnet-cluster216", "ldnet", "ldnet_lite"}
+    assert set(counts) == {
+        "cnn-jo2020",
+        "ldnet-jo2020",
+        "ldnet-cluster216",
+        "ldnet",
+        "ldnet_lite",
+        "ldnet_lite-cluster216",
+    }
     assert max(counts.values()) <= 108_000 and counts["cnn-jo2020"] > 105_000
 
 

@@ -57,11 +57,12 @@ def interrupt(costs):
 def test_a_fresh_network_learns_to_rival_the_solver(train, tmp_path):
     def cost_db(method):
         images = torch.cat([screen(small(), seed) for seed in range(50, 62)])
-        leds = ldnet.load_dimmer(method, small())(images)
+        leds = ldnet.load_dimmer(method, small(), power_weight=3e-4)(images)
         return 10 * (mse(small(), images, leds) + 3e-4 * leds.mean(1)).log10().mean()
 
-    train("start", "steps=1", "architecture.steps=3")
-    train("a", "steps=120", "epoch_steps=40", "batch_size=8", "data.views=100", "architecture.steps=3")
+    shared = "architecture.steps=3", "panel.defaults.power_weight=3e-4"
+    train("start", "steps=1", *shared)
+    train("a", "steps=120", "epoch_steps=40", "batch_size=8", "data.views=100", *shared)
     before, after = (cost_db(tmp_path / name / "model.safetensors") - cost_db("solver") for name in ("start", "a"))
     assert after < min(0.5, before / 2)
     best = json.loads((tmp_path / "a" / "training.json").read_text())["best"]
