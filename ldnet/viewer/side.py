@@ -118,7 +118,7 @@ class Side:
 
     def _on_changed_panel(self, outcome: Outcome, query: Query) -> Outcome:
         """Building the method for a changed panel takes longer than all else, so this is shown meanwhile."""
-        evaluator, frame = Evaluator(self._tuner.panel(query.tuning.physics)), outcome.frame
+        evaluator, frame = Evaluator(self._tuner.draft_panel(query.tuning.physics)), outcome.frame
         source = source_of(outcome.dimmer, as_frames(frame.pixels), frame.target, evaluator)
         return outcome._replace(displayed=evaluator.show(source, outcome.displayed.leds))
 

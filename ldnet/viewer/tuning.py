@@ -7,6 +7,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Annotated, Any, NamedTuple
 
+import torch
 from pydantic import Field
 
 from ldnet.base.configs import overlaid
@@ -19,6 +20,7 @@ from ldnet.dimmers.baselines import BASELINES, ldnet_goal
 from ldnet.dimmers.catalogue import methods
 from ldnet.dimmers.selection import MethodSpec, select_methods
 from ldnet.display import lsf
+from ldnet.display.buffers import shallow_copy
 from ldnet.display.panel import Panel
 from ldnet.display.spec import LsfSpec
 from ldnet.panels.build import load_panel, vary_panel
@@ -90,6 +92,15 @@ class Tuner:
     def panel(self, physics: Physics) -> Panel:
         with self._lock:  # both sides ask at once, and one build serves them
             return self._panel(physics)
+
+    def draft_panel(self, physics: Physics) -> Panel:
+        """`panel` for a picture alone. The light spread takes longest to build, and no leakage changes it."""
+        panel = self.panel(physics._replace(leakage=None))
+        if physics.leakage is None:
+            return panel
+        twin = shallow_copy(panel)
+        twin._buffers = {**panel._buffers, "leakage": torch.tensor(physics.leakage)}
+        return twin
 
     def changes(self, label: str, tuning: Tuning) -> dict[str, Any]:
         """What `with_options` must change in the method. One without a floor or a price of its own gains none."""
