@@ -150,7 +150,7 @@ def _inexact(
             inexact = inexact or lights[channel, lowest] < leaked
         for offset in range(min(_RUN, len(least) - first) if inexact else 0):
             places[uint64(count + offset)] = first + offset
-        count += min(_RUN, len(least) - first) * inexact
+        count += min(_RUN, len(least) - first) if inexact else 0
     return count
 
 
