@@ -8,11 +8,11 @@ import copy
 import numpy as np
 from numpy import float32
 
-from ldnet.base.compiled import bare_kernel, inlined, kernel
+from ldnet.base.compiled import bare_kernel, inlined
 from ldnet.display.compiled_spread import CompiledSpread
 from ldnet.display.condenser import patch_corners
 from ldnet.display.panel import Panel
-from ldnet.display.rows import Brackets, backlight_row, typed_brackets
+from ldnet.display.rows import Brackets, backlight_rows, typed_brackets
 
 Array = np.ndarray
 
@@ -27,12 +27,14 @@ class CornerLight:
         self._spreads, self._sketch = list(map(CompiledSpread, spreads)), CompiledSpread(spreads[0].sketch(points))
         self._brackets = tuple(map(typed_brackets, points, patch_corners(panel)))
         self._samples = np.zeros((1, *panel.spread.shape), np.float32)
-        self._lines = np.empty((3, len(self._brackets[1][0])), np.float32)
 
     def everywhere(self, duties: Array, out: Array) -> Array:
         """(y, x), as `Guard.light` gives it."""
         for index, spread in enumerate(self._spreads):
-            _fill(spread.light(duties[None] * self._boost)[0], *self._brackets, self._lines, index > 0, out)
+            light = np.empty_like(out) if index else out
+            backlight_rows(0, len(out), spread.light(duties[None] * self._boost)[0], *self._brackets, light)
+            if index:
+                np.minimum(out, light, out=out)
         return out
 
     def at(self, duties: Array, corners: Array) -> Array:
@@ -79,14 +81,6 @@ def corner_maxima(patches: Array, out: Array) -> None:
         for x in range(columns - 1):
             inner[x] = max(max(above[x], below[x]), max(later_above[x], later_below[x]))
         row[0], row[columns] = max(above[0], below[0]), max(above[columns - 1], below[columns - 1])
-
-
-@kernel
-def _fill(samples: Array, down: Brackets, across: Brackets, lines: Array, keep_least: bool, out: Array) -> None:
-    for y in range(len(out)):
-        light, row = backlight_row(samples, down, across, y, y == 0, lines), out[y]
-        for x in range(len(row)):
-            row[x] = min(row[x], light[x]) if keep_least else light[x]
 
 
 @inlined

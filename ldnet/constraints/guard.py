@@ -22,6 +22,8 @@ from ldnet.display.precision import finite, full_precision
 
 STEADY_FLOOR = 0.96
 """A pixel with this share of its light can gain 4% at most, or 5 codes, when something bright appears beside it."""
+CLIPS = STEADY_FLOOR - 0.005
+"""A pixel that may get less than this share of its light is a highlight, which the steady filters hold."""
 MIDTONE_TOP = 0.65
 """The share of what the floor gives white, up to which the midtone floor asks in a full frame."""
 SPARSE = 0.03

@@ -13,7 +13,7 @@ from torch import Tensor
 from ldnet.base.compiled import bare_kernel, inlined, kernel
 from ldnet.constraints.bands import BandSolver
 from ldnet.constraints.corners import CornerLight, corner_maxima, list_below
-from ldnet.constraints.guard import STEADY_FLOOR
+from ldnet.constraints.guard import CLIPS
 from ldnet.constraints.limits import Limits
 
 BAND = 1.03
@@ -23,7 +23,6 @@ SAME = 0.025
 PATIENCE, DRIFT = 120, 1.001
 """After this many frames in which the method wants another level, the band follows by this factor a frame."""
 
-_CLIPS = STEADY_FLOOR - 0.005  # share of its light
 _DARK = 1e-3  # darker pixels follow the leakage
 _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
@@ -82,7 +81,7 @@ def _prepare(asked: Array, targets: Array, top: float, least: Array, enough: Arr
     for y in range(len(asked)):
         for x in range(asked.shape[1]):
             light = asked[y, x] = min(asked[y, x], float32(1))
-            enough[y, x] = float32(_CLIPS) * light if light > float32(_DARK) else float32(-2)
+            enough[y, x] = float32(CLIPS) * light if light > float32(_DARK) else float32(-2)
         for x in range(asked.shape[1]):
             least[y, x], bands[0, y, x] = min(targets[y, x], float32(top)), max(targets[y, x], float32(0))
         for x in range(asked.shape[1]):

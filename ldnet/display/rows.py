@@ -65,6 +65,16 @@ def backlight_row(samples: Array, down: Brackets, across: Brackets, y: int, is_f
 
 
 @kernel
+def backlight_rows(start: int, stop: int, samples: Array, down: Brackets, across: Brackets, out: Array) -> None:
+    """Write these rows of the backlight to `out`."""
+    lines = np.empty((3, out.shape[1]), np.float32)
+    for y in range(start, stop):
+        light, row = backlight_row(samples, down, across, y, y == start, lines), out[y]
+        for x in range(len(row)):
+            row[x] = light[x]
+
+
+@kernel
 def to_signal(values: Array, curve: Curve, channel: int, channels: int) -> None:
     """Light to signal, in place. The values are of that many interleaved `channels`, from `channel` on."""
     exponent, table = curve

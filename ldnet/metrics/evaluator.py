@@ -10,7 +10,7 @@ from torch import Tensor
 from ldnet.base.compiled import in_bands
 from ldnet.base.errors import InputError
 from ldnet.display.panel import Panel
-from ldnet.display.rows import pixel_brackets
+from ldnet.display.rows import backlight_rows, pixel_brackets
 from ldnet.display.tables import table_lights
 from ldnet.metrics import hdr, kernels
 from ldnet.metrics.halo import halo_scores, visible_values
@@ -102,7 +102,7 @@ class Evaluator:
         panel.check_duties(leds)
         samples = panel.spread(panel.driver.emitted(leds.to(panel.leakage)))[0].float().numpy()
         out = np.empty((panel.height, panel.width), np.float32)
-        in_bands(kernels.backlight, len(out), samples, *self._brackets, out)
+        in_bands(backlight_rows, len(out), samples, *self._brackets, out)
         return out
 
     def score(self, target: Picture, displayed: Displayed) -> dict[str, float]:

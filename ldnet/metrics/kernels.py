@@ -5,7 +5,6 @@ from numba import uint64
 
 from ldnet.base.compiled import inlined, kernel
 from ldnet.base.vectors import smaller
-from ldnet.display.rows import Brackets, backlight_row
 from ldnet.display.shown import shown_light
 from ldnet.display.tables import FIRST_BITS, LEAST
 from ldnet.display.transfer import LUMA
@@ -15,15 +14,6 @@ _RUN = 128  # sub-pixels that are passed over together if all are shown exactly
 _LEAST_NORMAL = np.finfo(np.float32).tiny
 
 Array = np.ndarray
-
-
-@kernel
-def backlight(start: int, stop: int, samples: Array, down: Brackets, across: Brackets, out: Array) -> None:
-    lines = np.empty((3, out.shape[1]), np.float32)
-    for y in range(start, stop):
-        row = backlight_row(samples, down, across, y, y == start, lines)
-        for x in range(len(row)):
-            out[y, x] = row[x]
 
 
 @kernel

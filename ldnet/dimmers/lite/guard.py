@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import torch
 
-from ldnet.constraints.guard import MIDTONE_TOP, STEADY_FLOOR, floor_light
+from ldnet.constraints.guard import CLIPS, MIDTONE_TOP, floor_light
 from ldnet.constraints.limits import Limits
 from ldnet.dimmers.lite import sweeps
 from ldnet.dimmers.lite.geometry import at_points, axes_of
@@ -19,7 +19,7 @@ from ldnet.dimmers.lite.store import fit_store
 from ldnet.display.panel import Panel
 
 DUTY_BITS = 16
-_CLIPS, _DARK = STEADY_FLOOR - 0.005, 0.01  # shares of a pixel's light, and of all-on
+_DARK = 0.01  # of all-on
 _SWEEPS = (208, 224, 2), (240, 246, 1), (251, 254, 1), (256, 256, 2)  # the budget is for each LED
 _TOLERANCE_SWEEPS = (244, 248, 1), (252, 254, 1), (256, 256, 2)
 _LEAST_BUDGET = 128
@@ -102,7 +102,7 @@ class IntegerGuard:
         words = [self.need_words(float(each), *midtones) for each in floors.aminmax()]
         light = code_lights(self.panel)
         given = floor_light(torch.from_numpy(light), float(floors.min()), *midtones).numpy()
-        clips = (given < _CLIPS * light) & (light > _DARK)
+        clips = (given < CLIPS * light) & (light > _DARK)
         return Needs(np.stack(words), reserved.astype(np.uint8), np.rint(light * self.white * clips).astype(np.int32))
 
     def need_words(self, floor: float, midtones: float, top: float = MIDTONE_TOP) -> np.ndarray:
