@@ -92,11 +92,16 @@ class Guard(BufferModule):
         return reduce(torch.minimum, self.lights(leds))
 
     def asked(
-        self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0, top: Tensor | float = MIDTONE_TOP
+        self,
+        peaks: Tensor,
+        floor: Tensor | float,
+        midtones: Tensor | float = 0.0,
+        top: Tensor | float = MIDTONE_TOP,
+        sparse: float = SPARSE,
     ) -> Tensor:
         """(N, y, x) light that the corners need. `floor` broadcasts against the peaks. A sparse frame raises `top`."""
         light = self.transfer.most_light(peaks).clamp_max(1)
-        top = (SPARSE / light.mean((1, 2), keepdim=True).clamp_min(SPARSE)).clamp(min=top)
+        top = (sparse / light.mean((1, 2), keepdim=True).clamp_min(sparse or 1)).clamp(min=top)
         needs = self._with_margin(at_corners(floor_light(light, floor, midtones, top)))
         if self._has_room or not (isinstance(midtones, Tensor) or midtones):
             return needs

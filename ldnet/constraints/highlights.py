@@ -13,7 +13,7 @@ from torch import Tensor
 from ldnet.base.compiled import bare_kernel, inlined, kernel
 from ldnet.constraints.bands import BandSolver
 from ldnet.constraints.corners import CornerLight, corner_maxima, list_below
-from ldnet.constraints.guard import CLIPS
+from ldnet.constraints.guard import CLIPS, SPARSE
 from ldnet.constraints.limits import Limits
 
 BAND = 1.03
@@ -40,11 +40,10 @@ Array = np.ndarray
 
 class HighlightHold:
     def __init__(self, limits: Limits) -> None:
-        self.guard, self.light = limits.guard, CornerLight(limits.panel)
+        self.limits, self.guard, self.light = limits, limits.guard, CornerLight(limits.panel)
         self.solver, shape = BandSolver(limits.panel, self.light), limits.guard.most.shape
-        self._top = limits.midtone_top * float(limits.floor.min()) if limits.midtones else 1.0
         self._state, self._bands = np.zeros((*shape, 7), np.float32), np.zeros((4, *shape), np.float32)
-        self._maps, self._lists = np.zeros((5, *shape), np.float32), np.empty((2, shape.numel() + 1, 2), np.uint32)
+        self._maps, self._lists = np.zeros((4, *shape), np.float32), np.empty((2, shape.numel() + 1, 2), np.uint32)
         self.reset()
 
     def reset(self) -> None:
@@ -55,14 +54,17 @@ class HighlightHold:
 
         `is_busy` says that the picture moves as a whole. A peak that happens to stay is then no still mark.
         """
-        (asked, earlier, least, enough, light), needs = self._maps, targets.cpu().numpy()[0]
+        lights, needs = self.guard.transfer.most_light(peaks).cpu().numpy()[0], targets.cpu().numpy()[0]
+        if self.limits.midtones and lights.mean() * self.limits.midtone_top < SPARSE:
+            targets = self.limits.targets_for(peaks, sparse=0)  # else a still mark brightens as its frame turns sparse
+        (asked, earlier, enough, light), least = self._maps, targets.cpu().numpy()[0]
         duties, unfiltered = (each.cpu().numpy()[0] for each in (leds, wanted))
         earlier[:], self._lists = asked, self._lists[::-1]
-        corner_maxima(self.guard.transfer.most_light(peaks).cpu().numpy()[0], asked)
-        _prepare(asked, needs, self._top, least, enough, self._bands)
+        corner_maxima(lights, asked)
+        _prepare(asked, needs, enough, self._bands)
         before, self._held = self._held, self._lists[0, : list_below(least, enough, self._lists[0])]
 
-        frame = asked, earlier, least, enough, needs, self.light.at(unfiltered, self._held)
+        frame = asked, earlier, least, enough, self.light.at(unfiltered, self._held)
         if _set_bands(self._held, before, *frame, self._state, self._bands, is_busy) and not self._is_first:
             moved = self.solver(duties, self.light.everywhere(duties, light), self._bands)
             if moved is not duties:
@@ -73,17 +75,14 @@ class HighlightHold:
 
 
 @bare_kernel
-def _prepare(asked: Array, targets: Array, top: float, least: Array, enough: Array, bands: Array) -> None:
-    """Bands that ask for the floor alone. A highlight is where the `least` that it may get is not `enough`.
-
-    That may be as little as `top` later, even if this frame is sparse and asks for more.
-    """
+def _prepare(asked: Array, targets: Array, enough: Array, bands: Array) -> None:
+    """Bands that ask for the floor alone. A highlight is where the least that it may get is not `enough`."""
     for y in range(len(asked)):
         for x in range(asked.shape[1]):
             light = asked[y, x] = min(asked[y, x], float32(1))
             enough[y, x] = float32(CLIPS) * light if light > float32(_DARK) else float32(-2)
         for x in range(asked.shape[1]):
-            least[y, x], bands[0, y, x] = min(targets[y, x], float32(top)), max(targets[y, x], float32(0))
+            bands[0, y, x] = max(targets[y, x], float32(0))
         for x in range(asked.shape[1]):
             bands[1, y, x], bands[2, y, x], bands[3, y, x] = 1e9, 0, bands[0, y, x]
 
@@ -96,7 +95,6 @@ def _set_bands(
     earlier: Array,
     least: Array,
     enough: Array,
-    targets: Array,
     wanted: Array,
     state: Array,
     bands: Array,
@@ -104,7 +102,8 @@ def _set_bands(
 ) -> bool:
     """Give the highlights, which are listed in `held`, their least light, most light and force. Returns if any has one.
 
-    `before` lists the last frame's, and `earlier` is what that frame asked for.
+    `before` lists the last frame's, and `earlier` is what that frame asked for. A still one may get as little as
+    `least`, which leaves out what a sparse frame asks on top.
     """
     rows, columns = asked.shape
     # For each block, with a border: the highlights now and their wanted levels; those before and their levels.
@@ -127,19 +126,20 @@ def _set_bands(
     if left < _LEAVING * arrived:  # marks have appeared, so none has a level to bring along
         sums[:, :, 2] = 0
     near = sums[:-2] + sums[1:-1] + sums[2:]
-    return _each_band(held, near[:, :-2] + near[:, 1:-1] + near[:, 2:], asked, targets, wanted, state, bands, is_busy)
+    return _each_band(held, near[:, :-2] + near[:, 1:-1] + near[:, 2:], asked, least, wanted, state, bands, is_busy)
 
 
 @bare_kernel
 def _each_band(
-    held: Array, near: Array, asked: Array, targets: Array, wanted: Array, state: Array, bands: Array, is_busy: bool
+    held: Array, near: Array, asked: Array, least: Array, wanted: Array, state: Array, bands: Array, is_busy: bool
 ) -> bool:
     any_held = False
     for index in range(len(held)):
         y, x = held[index, 0], held[index, 1]
-        light, target, around = asked[y, x], targets[y, x], near[y // _BLOCK, x // _BLOCK]
+        light, target, around = asked[y, x], bands[3, y, x], near[y // _BLOCK, x // _BLOCK]
         low, high, force = _band(state[y, x], around, light, min(wanted[index] / light, 1), target / light, is_busy)
-        bands[0, y, x], bands[2, y, x] = max(low * light, target), force
+        target = least[y, x] if force == _STILL_FORCE else target
+        bands[0, y, x], bands[2, y, x], bands[3, y, x] = max(low * light, target), force, target
         bands[1, y, x] = max(high * light, target * 1.01) if high < 1 else 1e9
         any_held |= force > 0
     return any_held
@@ -152,9 +152,13 @@ def _band(
     """One highlight's least and most level, and the force that holds it there. Updates its state, `own`."""
     density = around[0] / (9 * _BLOCK * _BLOCK)
     was_still = own[_LEVEL] > 0 and (own[_AGE] > 0 or not around[2])
-    if was_still and SAME < abs(light / own[_PEAK] - 1) < _EDGE and not is_busy:
-        share, own[_PEAK] = own[_PEAK] / light, light  # a mark has joined or left a like one, which keeps its light
-        own[_LEAST], own[_MOST], own[_LEVEL] = own[_LEAST] * share, own[_MOST] * share, own[_LEVEL] * share
+    if was_still and abs(light / own[_PEAK] - 1) > SAME and light < (1 + _EDGE) * own[_PEAK] and not is_busy:
+        share, own[_PEAK] = (
+            own[_PEAK] / light,
+            light,
+        )  # a like mark has joined, or one has left: the rest keeps its light
+        for index in _LEAST, _MOST, _LEVEL:
+            own[index] = min(own[index] * share, 1)
     stays = own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN
     own[_AGE] = own[_AGE] + 1 if stays and (own[_AGE] > _OVERLAY or light == own[_PEAK]) else 0
     if stays and (not is_busy or own[_AGE] > _OVERLAY):

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from ldnet.base.errors import InputError, LimitWarning
 from ldnet.base.schema import NonNegative, Section, Share
-from ldnet.constraints.guard import MIDTONE_TOP, STEADY_FLOOR, Guard
+from ldnet.constraints.guard import MIDTONE_TOP, SPARSE, STEADY_FLOOR, Guard
 from ldnet.constraints.least_power import LeastPower
 from ldnet.display.buffers import BufferModule
 from ldnet.display.condenser import Frames, PeakCondenser, arrays_of, patch_condenser
@@ -90,9 +90,9 @@ class Limits(BufferModule):
         """(N, y, x) signal of each patch's brightest visible sub-pixel."""
         return self.peaks(self.panel.visible(frames)).detach().to(self.floor)
 
-    def targets_for(self, peaks: Tensor) -> Tensor:
-        """The same from what `peaks_of` gives."""
-        asked = self.guard.asked(peaks, self.floor, self.midtones, self.midtone_top)
+    def targets_for(self, peaks: Tensor, sparse: float = SPARSE) -> Tensor:
+        """The same from what `peaks_of` gives. With a `sparse` of 0, no frame asks for more because it is."""
+        asked = self.guard.asked(peaks, self.floor, self.midtones, self.midtone_top, sparse)
         if not self._reaches_all and has_values(asked) and self.guard.out_of_reach(asked).any():
             _warn(
                 "the floor is out of reach on part of this frame: failed LEDs or the duty limit leave too little light."

@@ -144,14 +144,7 @@ class Design:
         if phase == "cover" and self.ssc:
             return timing.cover_cycles(1, self.ssc.pixel_order.depth, gather, self.ssc.raisable.depth, duty_bits, read)
         if phase == "guard" and self.guard:
-            shape, columns = self.guard.shape, self.grid[1]
-            sweep = timing.sweep_cycles(shape, columns, read)
-            search = timing.search_cycles(shape, columns if clusters else 1, read)
-            nudge = timing.nudge_cycles(
-                shape, *((columns, read, timing.SLOW_TAP) if clusters else (shape.taps[1], read, 1))
-            )
-            sweeps = sum(sweep + each[-1] * (nudge if each[1] else search) for each in self.guard.parts[number > 0])
-            return sweeps + timing.all_on_cycles(leds, read) + timing.PHASE
+            return self.guard.cycles(int(number > 0), read) + timing.all_on_cycles(leds, read) + timing.PHASE
         return {
             "load": timing.load_cycles(leds, read),
             "fall": timing.fall_cycles(leds, read),

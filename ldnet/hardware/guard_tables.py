@@ -7,10 +7,11 @@ import numpy as np
 from ldnet.constraints.limits import Limits
 from ldnet.dimmers.lite import filter as steady
 from ldnet.dimmers.lite.guard import DUTY_BITS, IntegerGuard
+from ldnet.dimmers.lite.lookup import EXTRA_SHIFT, TOTAL_SHIFT
 from ldnet.dimmers.lite.store import ALL_ON_BITS, DOWN_BITS, GAIN_BITS
 from ldnet.dimmers.lite.sweeps import SHARE_BITS, SPARE
+from ldnet.hardware import timing
 from ldnet.hardware.table import Field, Table, address_bits
-from ldnet.hardware.timing import GuardShape
 
 _WHOLE = 2**SHARE_BITS
 
@@ -20,19 +21,20 @@ class GuardTables:
 
     def __init__(self, guard: IntegerGuard, limits: Limits, *, temporal: bool) -> None:
         self.guard, self.needs, self.temporal = guard, guard.needs(limits), temporal
+        self.filter = steady.IntegerFilter(guard)
         stores, led_bits = guard.stores, address_bits(guard.panel.led_count)
         self.terms = max(store.down.shape[2] for store in stores)
         rows, down = _padded([(store.first_rows, store.down) for store in stores], self.terms)
         columns, across = _padded([(store.first_columns, store.across) for store in stores], self.terms)
         # A point's light must take longer than its need, so few taps get a deeper tree.
         levels = max(address_bits(self.terms), 6 - across.shape[1])
-        self.shape = GuardShape(guard.shape, (down.shape[1], across.shape[1]), levels)
+        self.shape = timing.GuardShape(guard.shape, (down.shape[1], across.shape[1]), levels)
 
         self.parts = [[(store, 0, trigger, aim, budget) for store, trigger, aim, budget in guard.schedule]]
         """The sweeps before the filter's fall, and those after it: store, place in the hold, trigger, aim, budget."""
         if temporal:
-            places, budgets = [1, *[2] * (steady.HOLD_SWEEPS - 2), 3], steady.IntegerFilter(guard).budgets
-            holds = [(0, place, _WHOLE, _WHOLE, budget) for place, budget in zip(places, budgets, strict=True)]
+            budgets = {steady.FIRST: self.filter.budget, steady.AGAIN: 0, steady.LAST: self.filter.last_budget}
+            holds = [(0, place, _WHOLE, _WHOLE, budget) for place, budget in budgets.items()]
             self.parts.append(holds + [sweep for sweep in self.parts[0] if sweep[2] == _WHOLE])
         sweeps = np.array([(*sweep, place == len(part)) for part in self.parts for place, sweep in enumerate(part, 1)])
         widths = {"store": 2, "hold": 2, "trigger": 9, "aim": 9, "budget": None, "last": 1}
@@ -40,6 +42,8 @@ class GuardTables:
             Field(name, sweeps[:, index], bits=bits) for index, (name, bits) in enumerate(widths.items())
         )
 
+        extra = Field("sparse_extra", self.needs.extras, DUTY_BITS - EXTRA_SHIFT, 7)
+        need_fields = extra, Field("value", self.needs.words, DUTY_BITS, 17)
         shade = 2**ALL_ON_BITS - np.stack([store.all_on for store in stores])
         self.tables = [
             Table("guard_sweeps", "The sweeps in their order", sweep_fields),
@@ -47,7 +51,7 @@ class GuardTables:
             _table("guard_columns", "The first LED column of each point column's taps", columns, 0, led_bits),
             _table("guard_gains", "Each LED's gain", stores[0].gains, GAIN_BITS, GAIN_BITS + 1),
             _table("guard_shade", "What each point's all-on light lacks of 1", shade, ALL_ON_BITS, None),
-            _table("needs", "The duty word that each code needs, then the same in the mask", self.needs.words),
+            Table("needs", "The duty word that each code needs, then the same in the mask", need_fields),
         ]
         for name, words in (("down", down), ("across", across)):
             for term, letter in enumerate(ascii_lowercase[: self.terms]):
@@ -78,6 +82,12 @@ class GuardTables:
             "gain_bits": GAIN_BITS,
             "all_on_bits": ALL_ON_BITS,
             "guard_spare": SPARE,
+            "extra_shift": EXTRA_SHIFT,
+            "total_shift": TOTAL_SHIFT,
+            "sparse_total": self.guard.sparse.total,
+            "sparse_shift": self.guard.sparse.shift,
+            "follow_bits": steady.FOLLOW_BITS,
+            "row_cost": self.filter.row_cost,
             "anchor_shift": steady.ANCHOR_SHIFT,
             "same_peak": steady.SAME,
             "weakest_held": steady.WEAKEST,
@@ -85,6 +95,19 @@ class GuardTables:
             "rate_bits": steady.RATE_BITS,
             "rate_width": steady.MOST_RATE.bit_length(),
         }
+
+    def cycles(self, part: int, read: int) -> int:
+        """The most clocks that the sweeps of one of `parts` take."""
+        shape, leds = self.shape, self.guard.leds
+        search = timing.search_cycles(shape, leds.columns if leds.has_clusters else 1, read)
+        columns, tap = (leds.columns, timing.SLOW_TAP) if leds.has_clusters else (shape.taps[1], 1)
+        nudge, skipping = timing.nudge_cycles(shape, columns, read, tap), timing.skipping_cycles(shape)
+        revisit = -(-(timing.row_cycles(shape, leds.columns, read) + skipping) // self.filter.row_cost)
+        sweep, each = timing.sweep_cycles(shape, leds.columns, read), [search, max(nudge, revisit), 0, nudge]
+        return sum(
+            (skipping if place == steady.AGAIN else sweep) + budget * each[place]
+            for _, place, _, _, budget in self.parts[part]
+        )
 
     @property
     def rams(self) -> dict[str, int]:

@@ -128,10 +128,8 @@ class IntegerPipeline:
             guard, needs, statistics = design.guard.guard, design.guard.needs, self._gather(frame)
             if design.network:
                 duties = np.maximum(duties, design.network.model.propose(statistics))
-            words, asked = duties.astype(np.int32), guard.asked(statistics.peaks, needs)
-            guard(words, asked)
-            if self._filter:
-                self._filter(words, statistics.peaks, needs, asked)
+            words, asked = duties.astype(np.int32), np.empty(guard.shape, np.int32)
+            (self._filter or guard).serve(words, statistics.peaks, needs, asked)
             duties = words.astype(np.int64)
             self._keep_ratio(duties)
         return duties

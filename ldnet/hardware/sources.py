@@ -21,7 +21,7 @@ _HERE = Path(__file__).parent
 _OPTIONAL = {  # the modules that only a design with this part has
     "statistics": ("statistics", "blocks"),
     "ssc": ("cover",),
-    "guard": ("guard", "guard_taps", "guard_light", "guard_need", "peak", "sum"),
+    "guard": ("guard", "guard_taps", "guard_light", "guard_need", "guard_sparse", "peak", "sum"),
     "filter": ("guard_hold", "guard_nudge", "fall"),
     "network": ("network", "encode_peaks", "encode_counts", "log", "engine", "neuron"),
     "ratio": ("ratio",),

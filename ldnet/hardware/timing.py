@@ -67,10 +67,18 @@ def network_cycles(zones: int, patches: int, layers: int, weight_words: int) -> 
     return patches + zones * (16 * 10 + 19 + 10 + 10 + weight_words) + layers * 17 + 6 + PHASE
 
 
+def row_cycles(shape: GuardShape, columns: int, read: int) -> int:
+    """A row of points that has nothing to move."""
+    return columns * shape.taps[0] + shape.points[1] * max(shape.taps[1], 4) + 2 * read + shape.term_levels + 26
+
+
 def sweep_cycles(shape: GuardShape, columns: int, read: int) -> int:
-    """A sweep that finds nothing to move."""
-    row = columns * shape.taps[0] + shape.points[1] * max(shape.taps[1], 4) + 2 * read + shape.term_levels + 26
-    return shape.points[0] * row + 5
+    return shape.points[0] * row_cycles(shape, columns, read) + 5
+
+
+def skipping_cycles(shape: GuardShape) -> int:
+    """A sweep that skips every row."""
+    return shape.points[0] * 5 + 5
 
 
 def search_cycles(shape: GuardShape, columns: int, read: int) -> int:

@@ -33,12 +33,17 @@ class CompiledGuard(Guard):
         self._light, self._list = np.empty_like(self._most), np.empty((self._most.size + 1, 2), np.uint32)
 
     def asked(
-        self, peaks: Tensor, floor: Tensor | float, midtones: Tensor | float = 0.0, top: Tensor | float = MIDTONE_TOP
+        self,
+        peaks: Tensor,
+        floor: Tensor | float,
+        midtones: Tensor | float = 0.0,
+        top: Tensor | float = MIDTONE_TOP,
+        sparse: float = SPARSE,
     ) -> Tensor:
         if self.has_tolerance or not self._has_room or np.ndim(floor):
-            return super().asked(peaks, floor, midtones, top)
+            return super().asked(peaks, floor, midtones, top, sparse)
         light, needs = self.transfer.most_light(peaks)[0].numpy(), np.empty_like(self._most)
-        _needs(light, float(floor), float(midtones), float(top), needs)
+        _needs(light, float(floor), float(midtones), float(top), float(sparse), needs)
         return torch.from_numpy(needs[None])
 
     def targets(self, asked: Tensor) -> Tensor:
@@ -94,14 +99,14 @@ class CompiledGuard(Guard):
 
 
 @bare_kernel
-def _needs(light: Array, floor: float, midtones: float, top: float, out: Array) -> None:
+def _needs(light: Array, floor: float, midtones: float, top: float, sparse: float, out: Array) -> None:
     one, total = float32(1), 0.0
     for y in range(len(light)):
         row = float32(0)
         for x in range(light.shape[1]):
             row += min(light[y, x], one)
         total += float(row)
-    most = float32(floor * max(SPARSE / max(total / light.size, SPARSE), top))
+    most = float32(floor * max(sparse / max(total / light.size, sparse, 1e-9), top))
     corner_maxima(light, out)
     for y in range(len(out)):
         for x in range(out.shape[1]):

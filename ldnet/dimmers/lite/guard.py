@@ -5,6 +5,7 @@ sweeps serve the points that lack most, and the last one serves all. Where that 
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ import torch
 
 from ldnet.constraints.guard import CLIPS, MIDTONE_TOP, floor_light
 from ldnet.constraints.limits import Limits
-from ldnet.dimmers.lite import sweeps
+from ldnet.dimmers.lite import lookup, sweeps
 from ldnet.dimmers.lite.geometry import at_points, axes_of
 from ldnet.dimmers.lite.statistics import code_lights
 from ldnet.dimmers.lite.store import fit_store
@@ -23,6 +24,7 @@ _DARK = 0.01  # of all-on
 _SWEEPS = (208, 224, 2), (240, 246, 1), (251, 254, 1), (256, 256, 2)  # the budget is for each LED
 _TOLERANCE_SWEEPS = (244, 248, 1), (252, 254, 1), (256, 256, 2)
 _LEAST_BUDGET = 128
+_SPARSE = 3 / 64  # of white: the mean need up to which a frame gets all its extras. Points see wider than patches
 
 
 class Sweep(NamedTuple):
@@ -44,6 +46,8 @@ class Needs(NamedTuple):
     """(y, x) 1 where a point borders on the mask."""
     highlights: np.ndarray
     """(256,) for the filter: the word for all the light of a code that the floor lets clip visibly, and else 0."""
+    extras: np.ndarray = np.zeros((2, 256), np.uint8)
+    """(2, 256): what a sparse frame asks on top of `words`, without its lowest `lookup.EXTRA_SHIFT` bits."""
 
 
 class IntegerGuard:
@@ -74,6 +78,10 @@ class IntegerGuard:
             for trigger, aim, budget in (_TOLERANCE_SWEEPS if index else _SWEEPS)
         ]
 
+        self.sparse = lookup.Sparse(
+            int(visible.size * self.white * _SPARSE) >> lookup.TOTAL_SHIFT, max(visible.size.bit_length() - 4, 0)
+        )
+
         self.most = None
         """(y, x) the highest need that can be met, if failed LEDs or a duty limit leave less than all-on white."""
         if (upper < self.white - step)[panel.layout.present].any():
@@ -92,18 +100,26 @@ class IntegerGuard:
 
     def _allocate(self) -> None:
         self.sums = sweeps.work_for(self.stores, self.leds.columns)
-        self._lights, self._empty = np.zeros(self.shape, np.int32), np.zeros((0, 2), np.int32)
+        self._lights, self._plain = np.zeros((2, *self.shape), np.int32)
+        self._empty = np.zeros((0, 2), np.int32)
 
     def needs(self, limits: Limits) -> Needs:
         """A grey mask counts as white."""
         floors = limits.pixel_floor.cpu()
         reserved = at_points((floors > floors.min()).numpy(), self.axes) if floors.ndim else np.zeros(self.shape)
-        midtones = limits.midtones, limits.midtone_top
-        words = [self.need_words(float(each), *midtones) for each in floors.aminmax()]
+        needs = self.needs_for(*map(float, floors.aminmax()), limits.midtones, limits.midtone_top)
+        return needs._replace(reserved=reserved.astype(np.uint8))
+
+    def needs_for(self, floor: float, mask_floor: float, midtones: float, top: float = MIDTONE_TOP) -> Needs:
+        """With no point in the mask."""
+        words, sparse = (
+            np.stack([self.need_words(each, midtones, reach) for each in (floor, mask_floor)]) for reach in (top, 1)
+        )
         light = code_lights(self.panel)
-        given = floor_light(torch.from_numpy(light), float(floors.min()), *midtones).numpy()
-        clips = (given < CLIPS * light) & (light > _DARK)
-        return Needs(np.stack(words), reserved.astype(np.uint8), np.rint(light * self.white * clips).astype(np.int32))
+        clips = (floor_light(torch.from_numpy(light), floor, midtones, top).numpy() < CLIPS * light) & (light > _DARK)
+        highlights = np.rint(light * self.white * clips).astype(np.int32)
+        extras = np.minimum(sparse - words >> lookup.EXTRA_SHIFT, lookup.MOST_EXTRA).astype(np.uint8)
+        return Needs(words, np.zeros(self.shape, np.uint8), highlights, extras)
 
     def need_words(self, floor: float, midtones: float, top: float = MIDTONE_TOP) -> np.ndarray:
         """(256,) with room for the LEDs' tolerance and the store's error. Black needs nothing."""
@@ -114,16 +130,42 @@ class IntegerGuard:
     def asked(self, peaks: np.ndarray, needs: Needs, out: np.ndarray | None = None) -> np.ndarray:
         """(y, x) words that the points need. One that is out of reach asks for 31/32 of what it can have."""
         out = np.empty(self.shape, np.int32) if out is None else out
-        sweeps.look_up_needs(peaks, needs.words, needs.reserved, self._empty if self.most is None else self.most, out)
+        lookup.look_up_needs(peaks, needs.words, needs.reserved, self._most, out)
         return out
 
+    @property
+    def _most(self) -> np.ndarray:
+        return self._empty if self.most is None else self.most
+
+    def serve(
+        self,
+        duties: np.ndarray,
+        peaks: np.ndarray,
+        needs: Needs,
+        asked: np.ndarray,
+        log: np.ndarray | None = None,
+        follow: Callable[[int], int] = int,
+    ) -> list[int]:
+        """Guard a method's words, and fill `asked`, with the extras of a sparse frame. A filter may `follow` slowly."""
+        asked[:] = self.asked(peaks, needs, self._plain)
+        if (excess := follow(lookup.excess_of(asked, self.sparse))) < lookup.MOST_EXTRA:
+            lookup.add_extras(asked, peaks, needs.extras, needs.reserved, self._most, excess)
+        return self(duties, asked, log, first=self._plain)
+
     def __call__(
-        self, duties: np.ndarray, asked: np.ndarray, log: np.ndarray | None = None, *, whole_only: bool = False
+        self,
+        duties: np.ndarray,
+        asked: np.ndarray,
+        log: np.ndarray | None = None,
+        *,
+        whole_only: bool = False,
+        first: np.ndarray | None = None,
     ) -> list[int]:
         """Raise the (L,) int32 words in place, and return each sweep's searches. They must be within `leds`.
 
         A sweep that is stuck ends the list without an entry. Training gives a `log`, with a row for each sweep.
-        `whole_only` runs only the sweeps for the whole need.
+        `whole_only` runs only the sweeps for the whole need. `first` replaces `asked` in the first sweep, in which
+        hardware only finds out whether the frame is sparse.
         """
         searches = []
         for index, (store, trigger, aim, budget) in enumerate(self.schedule):
@@ -131,8 +173,9 @@ class IntegerGuard:
                 self._lights[:] = 0
             if whole_only and trigger < 2**sweeps.SHARE_BITS:
                 continue
+            needs = asked if index or first is None else first
             arrays = self._lights, self.sums, self._empty if log is None else log[index]
-            left = sweeps.raise_sweep(self.stores[store], self.leds, duties, asked, (trigger, aim), budget, *arrays)
+            left = sweeps.raise_sweep(self.stores[store], self.leds, duties, needs, (trigger, aim), budget, *arrays)
             if left == sweeps.STUCK:
                 duties[:] = self.leds.upper
                 break

@@ -46,7 +46,5 @@ class IntegerModel:
     def next_frame(self, frame: np.ndarray, steady: IntegerFilter | None, top: int | None = None) -> np.ndarray:
         """The same for a frame of a video, behind the filter that has seen the frames before."""
         statistics = self.gather(frame, top)
-        self.guard(self.propose(statistics), self.guard.asked(statistics.peaks, self.needs, self.asked))
-        if steady:
-            steady(self.duties, statistics.peaks, self.needs, self.asked)
+        (steady or self.guard).serve(self.propose(statistics), statistics.peaks, self.needs, self.asked)
         return self.duties[self.guard.leds.channels]

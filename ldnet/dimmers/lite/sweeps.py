@@ -152,12 +152,3 @@ def raise_sweep(
                     log[budget, 0], log[budget, 1] = y * needs.shape[1] + x, led if done else ~led
                 light = wanted if done else light_at(across, x, first_columns[x], sums)
     return budget
-
-
-@bare_kernel
-def look_up_needs(peaks: Array, words: Array, reserved: Array, most: Array, out: Array) -> None:
-    """`most` is empty if every need is within reach."""
-    for y in range(len(peaks)):
-        for x in range(peaks.shape[1]):
-            need = words[reserved[y, x], peaks[y, x]]
-            out[y, x] = most[y, x] - (most[y, x] >> 5) if len(most) and need > most[y, x] else need

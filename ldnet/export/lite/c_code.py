@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ldnet import __version__
-from ldnet.dimmers.lite import coding, geometry, statistics, store, sweeps
+from ldnet.dimmers.lite import coding, geometry, lookup, statistics, store, sweeps
 from ldnet.dimmers.lite import filter as steady
 from ldnet.export.lite import host as compensation
 from ldnet.export.lite.host import Host
@@ -19,13 +19,18 @@ _CONSTANTS = {
     geometry: ["PARTS"],
     statistics: ["DARK_COUNTS"],
     store: ["DOWN_BITS", "GAIN_BITS", "LIGHT_SHIFT"],
+    lookup: ["EXTRA_SHIFT", "TOTAL_SHIFT", "MOST_EXTRA"],
     sweeps: ["SPARE"],
     steady: [
-        "HOLD_SWEEPS",
+        "FIRST",
+        "AGAIN",
+        "LAST",
         "ANCHOR_SHIFT",
         "AGE_BITS",
+        "OLDEST",
         "SETTLED",
         "SAME",
+        "FOLLOW_BITS",
         "WEAKEST",
         "LEAST_NORM",
         "RATE_BITS",
@@ -90,7 +95,11 @@ def _counts(host: Host) -> dict[str, int]:
         "SWEEPS": len(guard.schedule),
         "HAS_MOST": guard.most is not None,
         "TEMPORAL": host.temporal,
+        "SPARSE_TOTAL": guard.sparse.total,
+        "SPARSE_SHIFT": guard.sparse.shift,
         "NUDGES": host.filter.budget,
+        "LAST_NUDGES": host.filter.last_budget,
+        "ROW_COST": host.filter.row_cost,
         "LINKS": len(host.links),
         "RATIO_PASSES": host.ratio_passes,
         "KEEP_HUE": host.keep_hue,
@@ -109,6 +118,7 @@ def _tables(host: Host) -> dict[str, tuple[str, np.ndarray]]:
             "thresholds": model.gather.thresholds,
             "levels": model.coding.levels,
             "reserved": model.needs.reserved,
+            "extras": model.needs.extras,
         },
         "int16": {"pixel_logs": host.pixel_logs, "mantissas": host.mantissas},
         "uint16": {

@@ -4,7 +4,8 @@
 // is raised at once. Duties only rise, so a point that has its light keeps it. Early sweeps serve the points that lack
 // most, and the last serves all. If that one runs out of LEDs or of its budget, every LED goes to full.
 //
-// The temporal filter's sweeps work alike, but hold highlights within bands, and nudge all LEDs near a point.
+// The temporal filter's sweeps work alike, but hold highlights within bands, and nudge all LEDs near a point. Its
+// middle sweep visits only the rows that were nudged, and repeats while there are any and the first's budget lasts.
 module ldnet_guard (
     clk, reset, start, first_sweep, continues, load_needs, load_highlights, load_address, load_word,
     find, corner, down, across, peak, led, duty, channel, least, upper, write, write_channel, write_duty, all_on, done
@@ -15,13 +16,13 @@ module ldnet_guard (
     localparam [3:0] MOVE = 8, STORE = 9, RESUME = 10, NEXT_ROW = 11, NEXT_SWEEP = 12, STUCK = 13, NUDGING = 14;
     localparam [3:0] ALL_ON = 15;
     localparam [31:0] POINTS = POINT_ROWS * POINT_COLUMNS, LAST_X = POINT_COLUMNS - 1, LAST_COLUMN = LED_COLUMNS - 1;
-    localparam [31:0] LAST_TAP_ROW = GUARD_TAP_ROWS - 1, LAST_TAP_COLUMN = GUARD_TAP_COLUMNS - 1;
+    localparam [31:0] LAST_TAP_ROW = GUARD_TAP_ROWS - 1, LAST_TAP_COLUMN = GUARD_TAP_COLUMNS - 1, COST = ROW_COST;
 
     input clk, reset, start, continues, load_needs, load_highlights;
     input [LED_BITS-1:0] channel;
     input [GUARD_SWEEPS_ADDRESS-1:0] first_sweep;
     input [8:0] load_address;
-    input [16:0] load_word;
+    input [23:0] load_word;
     input [7:0] peak;
     input [DUTY_BITS-1:0] duty, least, upper;
     output find, across;
@@ -36,13 +37,15 @@ module ldnet_guard (
     reg [GUARD_SWEEPS_ADDRESS-1:0] sweep;
     reg [POINT_BITS-1:0] y, x, from, to, columns_left;
     reg [1:0] operation;
-    reg go, last_point, spent;
+    reg go, last_point, spent, affords_row, counts;
+    reg [POINT_ROWS-1:0] unsettled;  // turns with the rows, so bit 0 is the present one's
+    reg nudged_row, nudged_any;
     reg again, settled;  // the point x is visited once more: to raise another LED, or to see a nudge's light
     wire [1:0] store, hold;  // hold is 1 in the filter's first sweep, 3 in its last, and 2 between
     wire [8:0] trigger, aim;
     wire [GUARD_SWEEPS_BUDGET-1:0] allowed;
     wire [LED_BITS-1:0] first_led;
-    wire last_sweep, holding = FILTER && hold != 0, whole = trigger[8] && !holding;
+    wire last_sweep, holding = FILTER && hold != 0, whole = trigger[8] && !holding, revisits = FILTER && hold == 2;
     reg [GUARD_SWEEPS_BUDGET-1:0] budget;
     reg [31:0] first_down, first_across, first_point, first_place, first_patch;
     ldnet_rom #({TABLES, "guard_sweeps.hex"}, GUARD_SWEEPS_DEPTH, GUARD_SWEEPS_BITS)
@@ -79,6 +82,7 @@ module ldnet_guard (
     ldnet_guard_need point_need (
         clk, needed, needed_point, first_patch[PATCH_BITS-1:0], first_place[PLACE_BITS-1:0],
         first_point[GUARD_SHADE_ADDRESS-1:0], trigger, aim, hold, continues,
+        counts, counts && checks && !again, counts && state == NEXT_SWEEP,
         load_needs, load_highlights, load_address, load_word, find, corner, across, peak, light,
         checks && holding && (&hold ? !is_short : !settled), asks, low, raised, dimmed, too_bright
     );
@@ -106,7 +110,7 @@ module ldnet_guard (
 `endif
 
     assign led = moving ? best_led : state == ALL_ON ? each_led : tap_led;
-    assign is_short = !settled && !(holding && spent) && (again ? under_target : asked && (under_low || too_bright));
+    assign is_short = !settled && (whole || !spent) && (again ? under_target : asked && (under_low || too_bright));
 
     always @(posedge clk) begin
         {late_light, late_raised, late_dimmed, asked} <= {light, raised, dimmed, asks};
@@ -122,6 +126,8 @@ module ldnet_guard (
         write_channel <= state == NUDGING ? nudged_channel : channel;
 
         spent <= budget == 0;
+        affords_row <= `WIDE(budget) >= COST;
+        counts <= state != IDLE && sweep == 0;
         last_point <= x == LAST_X[POINT_BITS-1:0];
         down <= y != 0 && `WIDE(y) != POINT_ROWS - 1;
         pause <= state == SWEEP || state == ROW ? pause + 1'b1 : 0;
@@ -130,17 +136,21 @@ module ldnet_guard (
         case (state)
             IDLE: if (start) {state, sweep} <= {SWEEP, first_sweep};
             SWEEP: begin
-                {y, first_place, first_patch} <= 0;
-                budget <= allowed;
+                {y, first_place, first_patch, nudged_any} <= 0;
+                if (&pause && !revisits) budget <= allowed;
                 first_down <= in_store(POINT_ROWS * GUARD_TAP_ROWS);
                 first_across <= in_store(POINT_COLUMNS * GUARD_TAP_COLUMNS);
                 first_point <= in_store(POINTS);
                 if (&pause) state <= ROW;
             end
             ROW: begin
-                {x, from, again, settled} <= 0;
+                {x, from, again, settled, nudged_row} <= 0;
                 {operation, to, columns_left} <= {SUM, {2{LAST_COLUMN[POINT_BITS-1:0]}}};
-                if (&pause) {go, state} <= {1'b1, SUMMING};
+                if (&pause && revisits && !(unsettled[0] && affords_row)) state <= NEXT_ROW;
+                else if (&pause) begin
+                    {go, state} <= {1'b1, SUMMING};
+                    if (revisits) budget <= budget - COST[GUARD_SWEEPS_BUDGET-1:0];
+                end
             end
             SUMMING: if (summed) begin
                 columns_left <= columns_left - 1'b1;
@@ -158,7 +168,8 @@ module ldnet_guard (
                 {operation, from, to} <= {SEARCH, {POINT_BITS{1'b0}}, LAST_TAP_ROW[POINT_BITS-1:0]};
                 budget <= budget - 1'b1;
                 go <= !spent;
-                state <= !spent ? (holding ? NUDGING : SEARCHING) : whole ? STUCK : NEXT_SWEEP;
+                {nudged_row, nudged_any} <= 2'b11;
+                state <= spent ? STUCK : holding ? NUDGING : SEARCHING;
             end
             SEARCHING: if (searched) {moving, state} <= {found, found ? DIVIDING : whole ? STUCK : RESUME};
             DIVIDING: if (divided) state <= MOVE;
@@ -179,13 +190,17 @@ module ldnet_guard (
             end
             NEXT_ROW: begin
                 y <= y + 1'b1;
+                unsettled <= {nudged_row, unsettled[POINT_ROWS-1:1]};
                 first_down <= first_down + GUARD_TAP_ROWS;
                 first_point <= first_point + POINT_COLUMNS;
                 first_place <= first_place + POINT_COLUMNS;
                 if (y != 0) first_patch <= first_patch + LAST_X;
                 state <= `WIDE(y) == POINT_ROWS - 1 ? NEXT_SWEEP : ROW;
             end
-            NEXT_SWEEP: {sweep, done, state} <= {sweep + 1'b1, last_sweep, last_sweep ? IDLE : SWEEP};
+            NEXT_SWEEP: begin
+                if (!(revisits && nudged_any)) sweep <= sweep + 1'b1;
+                {done, state} <= {last_sweep, last_sweep ? IDLE : SWEEP};
+            end
             STUCK: {all_on, state} <= {1'b1, ALL_ON};
             default: begin
                 {write, write_duty} <= {step[READ_CLOCKS], upper};

@@ -15,7 +15,7 @@ module ldnet_guard_hold (
     input [PLACE_BITS-1:0] place;    // clock 6
     input [7:0] peak;                // clock 8
     input [ALL_ON_BITS:0] all_on;    // clock 12
-    input [31:0] need;               // clock 13
+    input [31:0] need;               // clock 14
     input [31:0] light;              // clock 16
     input store;                     // clock 17: keep the point's band for later
     output reg [31:0] low, raised, lowered;  // clock 16: the lower edge, and where to from below and from above
@@ -25,25 +25,28 @@ module ldnet_guard_hold (
     wire [ANCHOR-1:0] old_anchor, late_anchor, placed_anchor, kept_anchor, need_anchor;
     wire [16:0] highlight, late_highlight;
     wire [PLACE_BITS-1:0] write_place;
-    wire write, needs, late_same, renews, clips, moves, is_first;
+    wire write, needs, late_same, ages, clips, moves, changed, is_first, was_held;
     reg [ANCHOR+7:0] kept;
     ldnet_ram #(256, 17, {TABLES, "highlights.hex"}) highlights (clk, load, load_address, load_word, peak, highlight);
     ldnet_ram #(POINT_ROWS * POINT_COLUMNS, ANCHOR + 8)
         bands (clk, write, write_place, kept, place, {old_peak, old_anchor});
 
-    reg [6:0] change;
-    reg stirred;  // a change stirs up the run of highlights to its right
+    reg [5:0] change;
+    reg [POINT_COLUMNS-1:0] stirred;  // from the point to the left back to the one above
     reg same, may_exceed, late_may_exceed, exceedable, too_dark, saturates;
     reg [ANCHOR-1:0] anchor, drifted, late_drifted, fresh;
     reg [29:0] full, held_full;
-    reg [31:0] bound, floor, edge_below, high, late_high, later_high, seen;
+    reg [31:0] bound, edge_below, high, late_high, later_high, seen;
     wire [31:0] placed = {1'b0, placed_anchor, {ANCHOR_SHIFT{1'b0}}};
     wire [31:0] late_bound, late_full, later_full, late_light;
     wire [31:0] margined = seen - (seen >> 6);
-    wire stirs = !late_same || stirred && later_full != 0;
-    // The two low bits of a remembered peak count the frames that it has been calm. At 3 it has settled.
-    wire [1:0] age = is_first ? 2'd3 : moves ? 2'd0 : late_old_peak[1:0] + {1'b0, ~&late_old_peak[1:0]};
-    wire [ANCHOR-1:0] first_anchor = !(clips && &age) ? 0 : fresh > need_anchor ? fresh : need_anchor;
+    wire was_highlight, is_highlight = needs && later_full != 0;
+    wire stirs = !late_same && was_highlight || is_highlight && (!late_same || stirred[0] || stirred[POINT_COLUMNS-1]);
+    // The low bits of a remembered peak are its age. It gets a band at 4, and loses it at 1.
+    wire [2:0] old_age = late_old_peak[2:0], younger = old_age > 3 ? old_age - 3'd2 : 3'd1;
+    wire [2:0] age = !clips ? 3'd0 : is_first ? 3'd7 : changed ? 3'd1 : moves ? younger : old_age + {2'b0, ~&old_age};
+    wire [ANCHOR-1:0] first_anchor = fresh > need_anchor ? fresh : need_anchor;
+    wire [ANCHOR-1:0] carried = late_drifted > need_anchor ? late_drifted : need_anchor;
     ldnet_delay #(ANCHOR, 2) old_delay (clk, 1'b0, old_anchor, late_anchor);
     ldnet_delay #(17, 2) highlight_delay (clk, 1'b0, highlight, late_highlight);
     ldnet_delay #(ANCHOR, 2) anchor_delay (clk, 1'b0, anchor, placed_anchor);
@@ -51,19 +54,20 @@ module ldnet_guard_hold (
     ldnet_delay #(32, 2) bound_delay (clk, 1'b0, bound, late_bound);
     ldnet_delay #(32, 2) full_delay (clk, 1'b0, {held_full, 2'b0}, late_full);
     ldnet_delay #(64, 1) light_delay (clk, 1'b0, {late_full, light}, {later_full, late_light});
-    ldnet_delay #(1, 4) need_delay (clk, 1'b0, need != 0, needs);
+    ldnet_delay #(1, 3) need_delay (clk, 1'b0, need != 0, needs);
     ldnet_delay #(1, 7) same_delay (clk, 1'b0, same, late_same);
-    ldnet_delay #(4, 2) clip_delay (
-        clk, 1'b0, {anchors && kept_anchor == 0, needs && later_full != 0, stirs, !continues},
-        {renews, clips, moves, is_first}
+    ldnet_delay #(6, 2) clip_delay (
+        clk, 1'b0, {anchors, is_highlight, stirs, !late_same, !continues, kept_anchor != 0},
+        {ages, clips, moves, changed, is_first, was_held}
     );
-    ldnet_delay #(ANCHOR, 6) need_anchor_delay (clk, 1'b0, need[ANCHOR_SHIFT +: ANCHOR], need_anchor);
+    ldnet_delay #(ANCHOR, 5) need_anchor_delay (clk, 1'b0, need[ANCHOR_SHIFT +: ANCHOR], need_anchor);
+    ldnet_delay #(1, 9) past_delay (clk, 1'b0, old_peak[2:0] != 0, was_highlight);
     ldnet_delay #(16, 11) peak_delay (clk, 1'b0, {peak, old_peak}, {late_peak, late_old_peak});
     ldnet_delay #(PLACE_BITS, 14) place_delay (clk, 1'b0, place, write_place);
     ldnet_delay #(1, 3) store_delay (clk, 1'b0, store, write);
 
     always @(posedge clk) begin
-        change <= peak[7:2] - old_peak[7:2];
+        change <= peak[7:3] - old_peak[7:3];
         same <= $signed(change) <= SAME_PEAK && $signed(change) >= -SAME_PEAK;
         anchor <= (continues || !drifts) && same && highlight != 0 ? late_anchor : 0;
 
@@ -72,9 +76,9 @@ module ldnet_guard_hold (
         bound <= placed < {full, 2'b0} ? placed : {full, 2'b0};
         high <= placed + (placed >> 5) + (2 << ANCHOR_SHIFT);
         may_exceed <= placed_anchor != 0;
-        {floor, held_full} <= {need, full};
+        held_full <= full;
 
-        edge_below <= bound > floor ? bound : floor;
+        edge_below <= bound > need ? bound : need;
         late_may_exceed <= may_exceed && {held_full, 2'b0} > high;
         late_high <= high;
 
@@ -88,12 +92,13 @@ module ldnet_guard_hold (
 
         drifted <= !(drifts && needs) || kept_anchor == 0 ? kept_anchor
             : too_bright ? kept_anchor + 1'b1 : too_dark ? kept_anchor - 1'b1 : kept_anchor;
-        if (store) stirred <= anchors && stirs;
+        if (store) stirred <= {stirred[POINT_COLUMNS-2:0], anchors && stirs};
         seen <= late_light[31] ? 0 : saturates ? later_full : late_light;
 
         {late_drifted, fresh} <= {drifted, margined[ANCHOR_SHIFT +: ANCHOR]};
 
-        kept <= renews ? {late_peak[7:2], age, first_anchor} : {late_old_peak, late_drifted};
+        kept[ANCHOR +: 8] <= !ages ? late_old_peak : {was_held ? late_old_peak[7:3] : late_peak[7:3], age};
+        kept[ANCHOR-1:0] <= ages && age <= 1 ? 0 : was_held ? carried : ages && age[2] ? first_anchor : 0;
     end
     wire unused = &{margined, late_peak};
 endmodule

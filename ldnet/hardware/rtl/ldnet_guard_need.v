@@ -1,13 +1,17 @@
 // The light that a point needs, 16 clocks after its `start`: the floor of the brightest patch around it, from a table
 // that can be loaded. Below `low` a sweep brings the point up to `raised`. One clock later, the filter's sweeps may
 // find it `too_bright`, and bring it down to `lowered`.
+//
+// The table also has an extra, which a sparse frame asks on top.
 module ldnet_guard_need (
-    clk, start, x, first_patch, first_place, first_point, trigger, aim, hold, continues, load, load_highlights,
-    load_address, load_word, find, corner, across, peak, light, store, asks, low, raised, lowered, too_bright
+    clk, start, x, first_patch, first_place, first_point, trigger, aim, hold, continues, counting, counts, counted,
+    load, load_highlights, load_address, load_word, find, corner, across, peak, light, store,
+    asks, low, raised, lowered, too_bright
 );
     `include "ldnet_config.vh"
 
     input clk, start, continues, load, load_highlights, store;
+    input counting, counts, counted;  // for ldnet_guard_sparse
     input [1:0] hold;
     input [31:0] light;
     input [POINT_BITS-1:0] x;
@@ -15,7 +19,7 @@ module ldnet_guard_need (
     input [PLACE_BITS-1:0] first_place;
     input [GUARD_SHADE_ADDRESS-1:0] first_point;
     input [8:0] trigger, aim, load_address;
-    input [16:0] load_word;
+    input [23:0] load_word;
     input [7:0] peak;
     output reg find, across;
     output reg [PATCH_BITS-1:0] corner;
@@ -38,8 +42,12 @@ module ldnet_guard_need (
     wire masked;
     wire [16:0] word;
     wire [GUARD_SHADE_BITS-1:0] shade;
-    reg [16:0] need;
-    ldnet_ram #(512, 17, {TABLES, "needs.hex"}) needs (clk, load, load_address, load_word, {masked, peak}, word);
+    wire [6:0] extra, excess;
+    reg [6:0] kept_extra;
+    reg [16:0] plain, need;
+    wire [17:0] lifted = `WIDE(plain) + (`WIDE(kept_extra) << EXTRA_SHIFT);
+    ldnet_ram #(512, 24, {TABLES, "needs.hex"})
+        needs (clk, load, load_address, load_word, {masked, peak}, {extra, word});
     ldnet_rom #({TABLES, "guard_shade.hex"}, GUARD_SHADE_DEPTH, GUARD_SHADE_BITS)
         shades (clk, point[GUARD_SHADE_ADDRESS-1:0], shade);
 
@@ -54,31 +62,41 @@ module ldnet_guard_need (
     wire [16:0] most;
     ldnet_delay #(PLACE_BITS, 2) most_delay (clk, 1'b0, place[PLACE_BITS-1:0], late_place);
     ldnet_rom #({TABLES, "guard_most.hex"}, POINT_ROWS * POINT_COLUMNS, 17) reach (clk, late_place, most);
-    always @(posedge clk) need <= word > most ? most - (most >> 5) : word;
+    reg [16:0] late_most;
+    always @(posedge clk) begin
+        {plain, late_most} <= {word > most ? most - (most >> 5) : word, most};
+        need <= lifted > {1'b0, late_most} ? plain : lifted[16:0];
+    end
 `else
-    always @(posedge clk) need <= word;
+    always @(posedge clk) {plain, need} <= {word, lifted[16:0]};
 `endif
 
+    wire [16-TOTAL_SHIFT:0] checked_need;
+    ldnet_delay #(17 - TOTAL_SHIFT, 6) count_delay (clk, 1'b0, plain[16:TOTAL_SHIFT], checked_need);
+    ldnet_guard_sparse sparse (clk, FILTER && continues, counting, counts, checked_need, counted, excess);
+    always @(posedge clk) kept_extra <= extra > excess ? extra - excess : 0;
+
     reg [24:0] triggered, aimed;
-    reg [ALL_ON_BITS:0] all_on;
+    reg [ALL_ON_BITS:0] all_on, late_all_on;
     reg [29:0] least_light, wanted_light;
-    ldnet_delay #(1, 5) ask_delay (clk, 1'b0, need != 0, asks);
+    ldnet_delay #(1, 4) ask_delay (clk, 1'b0, need != 0, asks);
 
     always @(posedge clk) begin
         triggered <= need * trigger;
         aimed <= need * aim;
         all_on <= (1 << ALL_ON_BITS) - `WIDE(shade);
-        least_light <= triggered[24:8] * all_on;
-        wanted_light <= aimed[24:8] * all_on;
+        late_all_on <= all_on;
+        least_light <= triggered[24:8] * late_all_on;
+        wanted_light <= aimed[24:8] * late_all_on;
     end
 
     wire [31:0] least, wanted;
-    ldnet_delay #(64, 3) light_delay (clk, 1'b0, {least_light, 2'b0, wanted_light, 2'b0}, {least, wanted});
+    ldnet_delay #(64, 2) light_delay (clk, 1'b0, {least_light, 2'b0, wanted_light, 2'b0}, {least, wanted});
 `ifdef LDNET_FILTER
     wire [31:0] band_low, band_raised;
     wire above_band;
     ldnet_guard_hold bands (
-        clk, continues, hold == 1, hold == 3, load_highlights, load_address[7:0], load_word,
+        clk, continues, hold == 1, hold == 3, load_highlights, load_address[7:0], load_word[16:0],
         place[PLACE_BITS-1:0], peak, all_on, {least_light, 2'b0}, light, store, band_low, band_raised,
         lowered, above_band
     );
@@ -87,5 +105,5 @@ module ldnet_guard_need (
     assign {low, raised, lowered, too_bright} = {least, wanted, 33'b0};
     wire unused_filter = &{hold, continues, load_highlights, light, store};
 `endif
-    wire unused = &{patch, place, point, triggered, aimed};
+    wire unused = &{patch, place, point, triggered, aimed, lifted};
 endmodule

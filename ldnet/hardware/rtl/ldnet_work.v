@@ -155,7 +155,7 @@ module ldnet_work (
     );
     ldnet_guard guard (
         clk, reset, go[GUARD], number[GUARD_SWEEPS_ADDRESS-1:0], continues, load[LOAD_NEEDS], load[LOAD_HIGHLIGHTS],
-        load_address[8:0], load_word[16:0], guard_finds, guard_corner, guard_down, guard_across, peak,
+        load_address[8:0], load_word[23:0], guard_finds, guard_corner, guard_down, guard_across, peak,
         leds[GUARD], duty, channel, least, upper, writes[GUARD], guard_channel, new_duties[GUARD], all_on, ended[GUARD]
     );
 `else

@@ -33,6 +33,12 @@ class Aim(NamedTuple):
     midtones: float
 
 
+class Scores(NamedTuple):
+    mse: Tensor
+    power: Tensor
+    duties: Tensor
+
+
 class Scorer:
     def __init__(self, guard: IntegerGuard) -> None:
         self.panel = panel = guard.panel
@@ -55,8 +61,8 @@ class Scorer:
         indices: Sequence[int],
         aims: Sequence[Aim],
         rng: np.random.Generator | None,
-    ) -> tuple[Tensor, Tensor]:
-        """Each view's MSE and power. Their gradients reach the network through the guard's raises."""
+    ) -> Scores:
+        """Gradients reach the network through the guard's raises."""
         guard, count, grid = self.guard, len(indices), self.panel.grid_for("ldnet_lite")
         inputs, tops = np.empty((count, INPUTS, *grid), np.int8), np.empty((count, *grid), np.uint8)
         statistics, spans = zip(*(views.statistics(index, rng) for index in indices), strict=True)
@@ -68,23 +74,21 @@ class Scorer:
         proposed, flat_tops = np.empty(steps.shape, np.int32), tops.reshape(count, -1)
         for own, top, words in zip(steps.detach().numpy().astype(np.int8), flat_tops, proposed, strict=True):
             decode(own, top, self.coding.words, guard.leds, words)
-        guarded, logs = proposed.copy(), []
+        guarded, logs, asked = proposed.copy(), [], np.empty(guard.shape, np.int32)
         for each, (_, needs), words in zip(statistics, tables, guarded, strict=True):
             log = np.full((len(guard.schedule), max(sweep.budget for sweep in guard.schedule), 2), -1, np.int32)
-            guard(words, guard.asked(each.peaks, needs), log)
+            guard.serve(words, each.peaks, needs, asked, log)
             logs.append(log)
 
         levels = (torch.from_numpy(flat_tops) + 2 * steps) / 255
         duties = _Guarded.apply(levels, self, proposed, guarded, logs)
         light = self.spread(duties * self.panel.driver.boost).flatten(1)
         power = duties.sum(1) * (self.panel.driver.boost / self.panel.driver.present_count)
-        return _CellError.apply(light, self.errors, np.stack(spans), views.entries), power
+        return Scores(_CellError.apply(light, self.errors, np.stack(spans), views.entries), power, duties)
 
     def _tables(self, aim: Aim) -> tuple[Conditions, Needs]:
-        words = self.guard.need_words(aim.floor, aim.midtones)
-        return make_conditions(self.coding, self.constants, *aim), Needs(
-            words[None], np.zeros(self.guard.shape, np.uint8), words
-        )
+        needs = self.guard.needs_for(aim.floor, aim.floor, aim.midtones)
+        return make_conditions(self.coding, self.constants, *aim), needs
 
 
 class _Guarded(torch.autograd.Function):

@@ -6,6 +6,7 @@ from typing import Any
 from torch.utils.data import Dataset
 
 from ldnet.networks.lite import LiteNetwork
+from ldnet.training.lite.marks import PLACES, MarkViews
 from ldnet.training.lite.objective import LiteObjective
 from ldnet.training.lite.panels import random_grid_panel
 from ldnet.training.lite.views import CondensedViews
@@ -42,5 +43,12 @@ def lite_task(
         )
         for seed in range(settings.random_panels)
     ]
-    objective = LiteObjective(network, training, held_out, others, _OTHER_SHARE, settings.goals)
-    return Task(objective, _Numbers, _Numbers(range(held_out.count)), settings, started), [training, held_out, *others]
+    marks = MarkViews(source.panel, source.photos, source.screens, data, (settings.seed, 1 << 20))
+    moving = CondensedViews(marks, max(count * 2 // 3, PLACES), folder)
+    objective = LiteObjective(network, training, held_out, others, _OTHER_SHARE, settings.goals, moving)
+    return Task(objective, _Numbers, _Numbers(range(held_out.count)), settings, started), [
+        training,
+        held_out,
+        moving,
+        *others,
+    ]

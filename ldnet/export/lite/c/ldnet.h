@@ -33,9 +33,10 @@ typedef struct {
     int8_t planes[2][LDNET_LEDS][LDNET_INPUTS];
     int32_t duties[LDNET_LEDS], before[LDNET_LEDS];
     int32_t sums[LDNET_COLUMNS * LDNET_MOST_TERMS];
+    int32_t excess; /* with LDNET_FOLLOW_BITS further bits */
     uint16_t anchors[LDNET_POINTS];
     uint32_t backlight[LDNET_POINTS];
-    uint8_t continues, stirred;
+    uint8_t unsettled[LDNET_POINT_ROWS], stirred[LDNET_POINT_COLUMNS], continues;
 } ldnet_state;
 
 /* Before the first frame, and to forget the frames so far. */

@@ -1,12 +1,29 @@
 /* The guard: raises LEDs until every pixel has its share of light, or else sets all to full. */
 #include "ldnet_private.h"
 
-int32_t ldnet_need(const ldnet_state *state, int point) {
+static int32_t plain_need(const ldnet_state *state, int point) {
     int32_t need = ldnet_needs[256 * ldnet_reserved[point] + state->peaks[point]];
 #if LDNET_HAS_MOST
     if (need > ldnet_most[point]) need = ldnet_most[point] - (ldnet_most[point] >> 5);
 #endif
     return need;
+}
+
+int32_t ldnet_need(const ldnet_state *state, int point) {
+    int32_t need = plain_need(state, point), extra = ldnet_extras[256 * ldnet_reserved[point] + state->peaks[point]];
+    int32_t lifted = need + (int32_t)(most(extra - (state->excess >> LDNET_FOLLOW_BITS), 0) << LDNET_EXTRA_SHIFT);
+#if LDNET_HAS_MOST
+    if (lifted > ldnet_most[point]) return need;
+#endif
+    return lifted;
+}
+
+/* What the frame takes off every extra: nothing if it is sparse. In a video that changes slowly. */
+static void follow_excess(ldnet_state *state) {
+    int64_t total = 0;
+    for (int point = 0; point < LDNET_POINTS; point++) total += plain_need(state, point) >> LDNET_TOTAL_SHIFT;
+    int64_t aim = least(most(total - LDNET_SPARSE_TOTAL, 0) >> LDNET_SPARSE_SHIFT, LDNET_MOST_EXTRA) << LDNET_FOLLOW_BITS;
+    state->excess = (int32_t)(state->continues ? least(most(aim, state->excess - 1), state->excess + 1) : aim);
 }
 
 /* The channel of the first LED with most influence on a point that can still rise, or -1. */
@@ -39,12 +56,12 @@ static int raise_point(ldnet_state *state, const ldnet_store *store, int y, int 
 }
 
 /* Returns whether every point that lacked light got it. */
-static int sweep(ldnet_state *state, const ldnet_store *store, int trigger, int aim, int32_t budget) {
+static int sweep(ldnet_state *state, const ldnet_store *store, int trigger, int aim, int32_t budget, int is_first) {
     int served = 1;
     for (int y = 0, point = 0; y < LDNET_POINT_ROWS; y++) {
         ldnet_sum_down(state, store, y);
         for (int x = 0; x < LDNET_POINT_COLUMNS; x++, point++) {
-            int64_t need = ldnet_need(state, point), unit = unit_at(store, point);
+            int64_t need = (is_first ? plain_need : ldnet_need)(state, point), unit = unit_at(store, point);
             if (need && ldnet_light_at(state, store, x) < (need * trigger >> 8) * unit)
                 served &= raise_point(state, store, y, x, (need * aim >> 8) * unit, &budget);
         }
@@ -53,10 +70,12 @@ static int sweep(ldnet_state *state, const ldnet_store *store, int trigger, int 
 }
 
 void ldnet_guard(ldnet_state *state, int whole_only) {
+    if (!whole_only) follow_excess(state);
     for (int index = 0; index < LDNET_SWEEPS; index++) {
         const int32_t *own = ldnet_schedule + 4 * index; /* store, trigger, aim, budget */
         int is_whole = own[1] == 256;
-        if ((is_whole || !whole_only) && !sweep(state, &ldnet_stores[own[0]], own[1], own[2], own[3]) && is_whole) {
+        if (whole_only && !is_whole) continue;
+        if (!sweep(state, &ldnet_stores[own[0]], own[1], own[2], own[3], index == 0) && is_whole) {
             for (int led = 0; led < LDNET_LEDS; led++) state->duties[led] = ldnet_upper[led];
             return;
         }
