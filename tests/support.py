@@ -94,3 +94,17 @@ def shown_signal(signal, backlight, gamma, leakage, plain):
     ratio = signal**gamma / backlight
     transmittance = np.clip(ratio if plain else (ratio - leakage) / (1 - leakage), 0, 1)
     return (leakage * backlight + (1 - leakage) * backlight * transmittance) ** (1 / gamma)
+
+
+def restless(panel, count=36):
+    """Frames for every rule of the integer filter: a grey and a white mark stay, a lamp blinks beside them, a bar
+    stays and then slides, and the ground turns the frame from half sparse to sparse and to full."""
+    height, width = panel.height, panel.width
+    frames = np.zeros((count, height, width, 3), np.uint8)
+    for time, frame in enumerate(frames):
+        frame[:] = (34, 0, 90)[time * 3 // count]
+        frame[height // 2, width // 2], frame[height // 4, width * 5 // 9] = 222, 255
+        frame[height * 3 // 4, width // 3 + max(time - 3, 0) * width // 20 % (width // 2) :][: width // 8] = 250
+        if time % 6 > 3:
+            frame[height // 6 : height // 2, width // 4 : width * 2 // 5] = 255
+    return frames

@@ -98,9 +98,9 @@ class CellObjective(nn.Module):
         if peaks.shape[1:] != (patches := tuple(count - 1 for count in on.guard.most.shape)):  # under a zone filter
             peaks = nn.functional.adaptive_max_pool2d(peaks, (patches[0], patches[1]))
         goals = [each.to(peaks.device) for each in self._goals(on.panel, len(peaks), rng)]
-        weights, floors = goals[:2], [each[:, None, None] for each in goals[2:]]
+        weights, (floor, midtones, top) = goals[:2], (each[:, None, None] for each in goals[2:])
         with without_autocast():
-            asked = on.guard.asked(peaks, *floors) if floors[0].any() else None
+            asked = on.guard.asked(peaks, floor, midtones, top) if floor.any() else None
             targets = None if asked is None else on.guard.targets(asked)
             splines = on.cost.error.splines(histograms)
         leds = network(histograms, targets, Goal(*weights), splines)

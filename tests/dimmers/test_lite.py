@@ -147,6 +147,46 @@ def test_a_mark_gets_its_band_after_three_calm_frames_unless_it_moves(lite, step
     assert found == held
 
 
+@pytest.mark.parametrize(("across", "down"), [(6, 0), (-6, 0), (0, 6), (0, -6)])
+def test_a_mark_that_starts_to_move_loses_its_band(lite, across, down):
+    model, frame, found = lite.new_model(), np.zeros((60, 100, 3), np.uint8), []
+    steady, frame[20:40, 30:70] = IntegerFilter(model.guard), 255
+    for time in 0, 0, 1, 2, 3:
+        model.next_frame(np.roll(frame, (down * time, across * time), (0, 1)), steady)
+        found.append(steady.anchors.any())
+    assert found == [True, True, True, True, False]
+
+
+def test_a_label_keeps_its_band_over_a_picture_that_moves(lite):
+    model, rng = lite.new_model(), np.random.default_rng(0)
+    steady = IntegerFilter(model.guard)
+    for _ in range(8):
+        frame = rng.integers(0, 150, (6, 10, 3), np.uint8).repeat(10, 0).repeat(10, 1)
+        frame[28:32, 40:60] = 255
+        model.next_frame(frame, steady)
+        assert ((steady.anchors > 0) == (model.gather(frame).peaks == 255)).all()
+
+
+@pytest.mark.parametrize(("ground", "share"), [(0, 0.96), (120, 0.8)])
+def test_only_a_sparse_frame_asks_for_the_midtone_floor_of_a_light_grey(lite, ground, share):
+    model, frame = lite.new_model(), np.full((60, 100, 3), ground, np.uint8)
+    frame[31, 51] = 225
+    model.still(frame)
+    assert model.asked.max() / model.guard.white == pytest.approx(share * (225 / 255) ** 2.2, abs=0.003)
+
+
+def test_a_video_turns_sparse_by_under_a_tenth_of_a_code_a_frame(lite):
+    model, codes = lite.new_model(), []
+    steady = IntegerFilter(model.guard)
+    for ground in [120] + [0] * 520:
+        frame = np.full((60, 100, 3), ground, np.uint8)
+        frame[31, 51] = 225
+        model.next_frame(frame, steady)
+        codes.append(255 * (model.asked.max() / model.guard.white) ** (1 / 2.2))
+    assert codes[-1] == pytest.approx(225 * 0.96 ** (1 / 2.2), abs=0.4)
+    assert max(np.subtract(codes[20:], codes[:-20])) < 2
+
+
 def test_the_fall_by_hand():
     duties = np.array([0, 8000, 8000, 9000], np.int32)
     fall(duties, np.array([64000, 8800, 9600, 100], np.int32))

@@ -7,7 +7,7 @@ import onnx
 import onnxruntime
 import pytest
 import torch
-from support import frame_of, hard_images, screen, small
+from support import frame_of, hard_images, restless, screen, small
 
 import ldnet
 from ldnet.export.lite import compilers
@@ -62,7 +62,8 @@ def test_the_c_code_equals_the_integer_model_in_every_duty_and_pixel(case, tmp_p
     subprocess.run(["cc", *flags, *(tmp_path / "c").glob("*.c"), "-o", tmp_path / "example"], check=True)
 
     host = Host(dimmer)
-    frames = clip(panel) if host.input_bits == 8 else clip(panel).astype(np.uint16) * 3 + (clip(panel) > 0)
+    frames = np.concatenate([restless(panel), clip(panel)])
+    frames = frames if host.input_bits == 8 else frames.astype(np.uint16) * 3 + (frames > 0)
     printed = subprocess.check_output([tmp_path / "example", tmp_path / "drive"], input=frames.tobytes())
     codes = np.loadtxt(printed.decode().splitlines(), int, delimiter=",")
     drive = np.fromfile(tmp_path / "drive", frames.dtype).reshape(frames.shape)
@@ -70,6 +71,7 @@ def test_the_c_code_equals_the_integer_model_in_every_duty_and_pixel(case, tmp_p
         np.testing.assert_array_equal(own_codes, host.codes(frame))
         np.testing.assert_array_equal(own_drive, host.compensate(frame, own_codes))
 
+    frames, codes, drive = frames[36:], codes[36:], drive[36:]
     image = torch.from_numpy(frames[7] / np.float32(2**host.input_bits - 1)).permute(2, 0, 1)[None]
     leds = torch.from_numpy(codes[7:8] / (2**host.model.guard.pwm_bits - 1)).float()
     expected = panel.drive(image, leds)[0].permute(1, 2, 0).numpy()

@@ -4,6 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from support import restless
 
 import ldnet
 from ldnet.hardware.folder import export_hardware
@@ -72,15 +73,14 @@ def test_ldnet_lite_agrees_with_the_model_over_moving_frames(tmp_path, small_pan
     assert 0.25 < result["work_cycles"] / section["budget"]["work_cycles"] <= 1  # the rest is for searches
 
 
-def test_marks_settle_in_the_verilog_as_in_the_model(tmp_path, small_panel):
-    """Marks arrive in turn, so that some have a band when the next one comes, and some not yet."""
-    dimmer = ldnet.load_dimmer("ldnet_lite", panel := small_panel(**TINY))
+@pytest.mark.filterwarnings("ignore::ldnet.LimitWarning")
+@pytest.mark.parametrize("driver", [{}, {"failed": [7]}], ids=["whole", "failed"])
+def test_the_filter_of_the_verilog_equals_the_models(tmp_path, small_panel, driver):
+    dimmer = ldnet.load_dimmer("ldnet_lite", panel := small_panel(**TINY, driver=driver))
     export_hardware(panel, dimmer, tmp_path, {}, [np.zeros((21, 34, 3), np.uint8)], simulate=False, synthesize=False)
-    frames = np.full((10, 21, 34, 3), 12, np.uint8)
-    frames[1:, 9:11, 22:24], frames[3:, 2:4, 28:30], frames[5::2, 4:18, 6:15] = 255, 240, 255
-    write_vectors(IntegerPipeline(panel, dimmer, {}), [(frame, None) for frame in frames], tmp_path)
+    write_vectors(IntegerPipeline(panel, dimmer, {}), [(frame, None) for frame in restless(panel, 24)], tmp_path)
     with built(tmp_path, "-O0") as folder:
-        assert play(folder)["buffered_frames"] == 10
+        assert play(folder)["buffered_frames"] == 24
 
 
 def test_lint_is_clean_and_the_c_header_compiles(busy_export):

@@ -39,6 +39,11 @@ def backlights(request, cluster):
     return player(ldnet.load_dimmer(request.param, cluster, floor=0.8, temporal=True, instant_rise=True))
 
 
+@pytest.fixture(scope="module", params=["ldnet", "ldnet_lite"])
+def learned(request, cluster):
+    return player(ldnet.load_dimmer(request.param, cluster))
+
+
 def player(dimmer):
     cluster, pipeline = dimmer.panel, ldnet.Pipeline(dimmer.panel, dimmer)
 
@@ -62,24 +67,45 @@ SCENES = {
 }
 
 
+def change_over(backlights, frames):
+    kept = (np.ptp(frames, axis=0) == 0).all(2) & (frames[0].max(2) >= 16)
+    codes = frames[0].max(2)[kept]
+    return np.ptp([np.minimum(codes, 255 * light[kept] ** (1 / 2.2)) for light in backlights(frames)], axis=0).max()
+
+
 def change_beside_a_subtitle_and_a_lamp(backlights, before):
     after = patch(text(before, (560, 610), "We should turn back before dark", 56), 80, 780, 48, (0, 255, 60))
-    kept = (before == after).all(2) & (before.max(2) >= 16)
-    codes = before.max(2)[kept]
-    shown = [np.minimum(codes, 255 * light[kept] ** (1 / 2.2)) for light in backlights([before, after, after] * 2)]
-    return np.ptp(shown, axis=0).max()
+    return change_over(backlights, [before, after, after] * 2)
 
 
 @pytest.mark.parametrize("scene", SCENES)
 def test_unchanged_pixels_stay_when_a_subtitle_and_a_lamp_come_and_go(backlights, scene, request):
-    missed = request.node.callspec.id in ("ldnet_lite-clock on black", "ldnet_lite-cluster")  # see docs/lite.md
+    missed = (
+        request.node.callspec.id == "ldnet_lite-cluster"
+    )  # a full frame with marks of code 240: see docs/results.md
     assert change_beside_a_subtitle_and_a_lamp(backlights, SCENES[scene]()) <= (8 if missed else 5)
 
 
+def test_ldnet_lite_holds_a_full_cluster_under_the_whole_midtone_floor(cluster):
+    backlights = player(ldnet.load_dimmer("ldnet_lite", cluster, midtone_top=1))
+    assert change_beside_a_subtitle_and_a_lamp(backlights, SCENES["cluster"]()) <= 5
+
+
 @pytest.mark.parametrize("code", [200, 220, 240])
-def test_light_grey_marks_stay_in_a_sparse_frame(cluster, code):
+def test_light_grey_marks_stay_in_a_sparse_frame(learned, code):
     before = np.minimum(text(stars(20, 255), (840, 80), "12:45", 40), code)
-    assert change_beside_a_subtitle_and_a_lamp(player(ldnet.load_dimmer("ldnet", cluster)), before) <= 5
+    assert change_beside_a_subtitle_and_a_lamp(learned, before) <= 5
+
+
+def test_a_grey_mark_stays_when_its_frame_turns_sparse(learned):
+    clock = np.minimum(text(grey(12), (200, 80), "12:45", 40), 220)
+    assert change_over(learned, [patch(clock, 350, 1400, 280, 255), clock, clock, clock]) <= 5
+
+
+def test_a_grey_mark_stays_when_a_white_one_that_touches_it_leaves(cluster):
+    mark = patch(patch(grey(0), 0, 0, 500, 128), 301, 1201, 3, 215)
+    frames = [patch(mark, 296, 1205, 14, 255)] * 2 + [mark] * 5
+    assert change_over(player(ldnet.load_dimmer("ldnet", cluster)), frames) <= 5
 
 
 @pytest.mark.parametrize(("name", "codes"), [("coffee.png", 5), ("hubble_deep_field.jpg", 5), ("astronaut.png", 5.5)])
@@ -105,6 +131,15 @@ def test_what_moves_keeps_its_light(backlights, kind, across, up, ground):
         for n in range(9 if kind == "pointer" else 24)
     ]
     levels = [light[frame[..., 0] == 255].mean() for frame, light in zip(frames, backlights(frames), strict=True)]
+    assert min(levels) >= 0.95 * max(levels)
+
+
+@pytest.mark.parametrize(("code", "size", "across"), [(255, 40, 10), (255, 56, -10), (220, 32, 4)])
+def test_a_ticker_keeps_its_light_from_where_it_stood(learned, code, size, across):
+    first = np.minimum(text(grey(20), (700, 300), "Next exit 800 m", size), code)
+    frames = [np.roll(first, across * max(n, 0), 1) for n in range(-1, 26)]
+    levels = [light[frame[..., 0] == code].mean() for frame, light in zip(frames, learned(frames), strict=True)]
+    levels = np.minimum(levels, (code / 255) ** 2.2)
     assert min(levels) >= 0.95 * max(levels)
 
 

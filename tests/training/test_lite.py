@@ -1,12 +1,15 @@
 import json
 
 import numpy as np
+import pytest
 import torch
 from support import floors, screen, small, small_matrix
 
 import ldnet
 from ldnet.dimmers.lite.guard import IntegerGuard
+from ldnet.training.lite.marks import PLACES, MarkViews
 from ldnet.training.lite.scoring import _undo_raises
+from ldnet.training.settings import DataSettings, Mix
 
 
 def test_training_from_fresh_weights_improves_and_keeps_the_floor(tmp_path):
@@ -32,3 +35,15 @@ def test_a_raised_led_passes_its_slope_to_those_that_could_have_lit_the_point():
     _undo_raises(guard.stores[0], guard.leds, np.array([[6 * 21 + 10, 7]], np.int32), slopes)  # the panel's centre
     influences = small_matrix()[29:31, 49:51].mean((0, 1))
     torch.testing.assert_close(slopes, (1 - influences / influences[7]).astype("f"), atol=0.02, rtol=0)
+
+
+def test_a_mark_differs_between_its_views_only_in_its_place_and_its_influences_give_its_light():
+    data = DataSettings.model_construct(mix=Mix(photos=0, screens=0, generated=1, patterns=0), masking=0)
+    marks = MarkViews(small(), [], [], data, (0, 0))
+    duties = np.random.default_rng(0).random(15)
+    for first in range(0, 10 * PLACES, PLACES):
+        frames = [marks[index][..., 0] for index in range(first, first + PLACES)]
+        assert len({tuple(np.bincount(frame.ravel())) for frame in frames}) == 1
+        assert len({frame.tobytes() for frame in frames}) > 1
+        light = (small_matrix() @ duties)[frames[1] == frames[1].max()].mean()
+        assert marks.influences(first + 1).numpy() @ duties == pytest.approx(light, abs=0.02)

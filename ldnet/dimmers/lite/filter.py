@@ -90,7 +90,7 @@ def hold(
     last_budget: int,
 ) -> None:
     """A mark and a lamp beside it pull against each other, and may take twenty visits. Few rows have such a pair."""
-    unsettled, sweep = state[2], int64(FIRST)
+    unsettled, sweep = state[2], int(FIRST)
     while True:
         goes_on = False
         for y in range(len(unsettled)):

@@ -107,7 +107,7 @@ class IntegerGuard:
         """A grey mask counts as white."""
         floors = limits.pixel_floor.cpu()
         reserved = at_points((floors > floors.min()).numpy(), self.axes) if floors.ndim else np.zeros(self.shape)
-        needs = self.needs_for(*map(float, floors.aminmax()), limits.midtones, limits.midtone_top)
+        needs = self.needs_for(float(floors.min()), float(floors.max()), limits.midtones, limits.midtone_top)
         return needs._replace(reserved=reserved.astype(np.uint8))
 
     def needs_for(self, floor: float, mask_floor: float, midtones: float, top: float = MIDTONE_TOP) -> Needs:

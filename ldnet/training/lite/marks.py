@@ -1,11 +1,14 @@
 """Marks that move. The integer filter gives them no band, so the network must learn to light them alike everywhere."""
 
+from pathlib import Path
+
 import numpy as np
 import torch
 from torch import Tensor
 
 from ldnet.content.hmi.lettering import BUILT_IN, SYMBOLS, text_mask
 from ldnet.io.images import for_panel
+from ldnet.training.lite.views import CondensedViews
 from ldnet.training.views import Views
 
 PLACES = 4
@@ -49,5 +52,11 @@ class MarkViews(Views):
         room = size - cover.shape
         reach = np.minimum(6 * zone, room)
         places = rng.random(2) * (room - reach) + rng.random((PLACES, 2)) * reach
-        ground, code = rng.choice([0, rng.integers(30), rng.integers(70)]), min(rng.integers(225, 320), 255)
-        return cover, places[index % PLACES].astype(int), int(ground), int(code)
+        ground, code = int(rng.choice(rng.integers([1, 30, 70]))), min(int(rng.integers(225, 320)), 255)
+        return cover, places[index % PLACES].astype(int), ground, code
+
+
+class CondensedMarks(CondensedViews):
+    def __init__(self, views: MarkViews, count: int, folder: Path) -> None:
+        super().__init__(views, max(count, PLACES), folder)
+        self.influences = torch.stack([views.influences(index) for index in range(self.count)])

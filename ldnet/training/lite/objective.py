@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,19 +12,24 @@ from ldnet.constraints.limits import GoalOptions
 from ldnet.dimmers.lite.guard import IntegerGuard
 from ldnet.losses.goal import Goal
 from ldnet.networks.lite import LiteNetwork
-from ldnet.training.lite.marks import PLACES
+from ldnet.training.lite.marks import PLACES, CondensedMarks
 from ldnet.training.lite.scoring import Aim, Scorer, Scores
 from ldnet.training.lite.views import CondensedViews
 from ldnet.training.settings import GoalSettings
 
 _AIMS = 256  # drawn once, so that their tables are made once
 _VIEWS_A_MARK = 24  # a batch gets one moving mark on top of about so many views
+_LEAN = 1.6
+"""Power counts so many times. A network that is unsure errs on the bright side, so it would save less than `ldnet`."""
 _STEADY = 600
-"""The weight of the square of a mark's change in light, both it and the cost taken as logarithms."""
+"""Times the square of a mark's relative change in light, the share that this adds to its cost: 6% for 1%."""
 
 
 class LiteObjective(nn.Module):
-    """A batch is only its views' numbers. With `others`, the share `other_share` of it is of one of their panels."""
+    """A batch is only its views' numbers. With `others`, the share `other_share` of it is of one of their panels.
+
+    With `marks`, it also gets some of those, at the panel's defaults.
+    """
 
     def __init__(
         self,
@@ -35,13 +39,13 @@ class LiteObjective(nn.Module):
         others: Sequence[CondensedViews],
         other_share: float,
         goals: GoalSettings,
-        marks: CondensedViews | None = None,
+        marks: CondensedMarks | None = None,
     ) -> None:
         super().__init__()
         self.network, self.validation, self.goals, self.other_share = network, validation, goals, other_share
         self.sets = [(Scorer(IntegerGuard(views.panel)), views) for views in (training, *others)]
         self.default = _aim(GoalOptions(**training.panel.spec.defaults.model_dump()))
-        self.marks, self._influences = marks, cache(lambda index: marks.views.influences(index))
+        self.marks = marks
         rng = np.random.default_rng(0)
         self.aims = [_random_aim(goals, self.default.floor, rng) for _ in range(_AIMS)]
 
@@ -58,18 +62,19 @@ class LiteObjective(nn.Module):
             own = draw.random(count) < self.goals.default_share
             aims = [self.default if each else self.aims[draw.integers(_AIMS)] for each in own]
             costs.append(self._costs(scorer, views, draw.integers(views.count, size=count).tolist(), aims, draw))
-        if self.marks and (count := round(len(numbers) / _VIEWS_A_MARK)):
+        if self.marks:
+            count = max(1, round(len(numbers) / _VIEWS_A_MARK))
             costs.append(self._moving(self.marks, PLACES * draw.integers(self.marks.count // PLACES, size=count)))
         return torch.cat(costs).to(numbers.device)
 
-    def _moving(self, marks: CondensedViews, firsts: np.ndarray) -> Tensor:
+    def _moving(self, marks: CondensedMarks, firsts: np.ndarray) -> Tensor:
         """The costs of marks at each of their places, raised where their light differs between those."""
         indices = (firsts[:, None] + np.arange(PLACES)).ravel().tolist()
         mse, power, duties = self._scores(self.sets[0][0], marks, indices, [self.default] * len(indices), None)
-        light = (duties * torch.stack([self._influences(index) for index in indices])).sum(1)
+        light = (duties * marks.influences[indices]).sum(1)
         levels = light.clamp_min(1e-3).log().view(-1, PLACES)
         change = (levels - levels.mean(1, keepdim=True)).flatten()
-        return self.default.goal.cost(mse, power) * (1 + _STEADY * change**2)
+        return self.default.goal.cost(mse, _LEAN * power) * (1 + _STEADY * change**2)
 
     def _costs(
         self,
@@ -80,7 +85,7 @@ class LiteObjective(nn.Module):
         rng: np.random.Generator | None,
     ) -> Tensor:
         mse, power, _ = self._scores(scorer, views, indices, aims, rng)
-        return Goal(*torch.tensor([aim.goal for aim in aims]).T).cost(mse, power)
+        return Goal(*torch.tensor([aim.goal for aim in aims]).T).cost(mse, _LEAN * power)
 
     def _scores(self, scorer: Scorer, *batch: Any) -> Scores:
         with torch.autocast(next(self.network.parameters()).device.type, enabled=False):  # the integers need float32

@@ -6,7 +6,7 @@ from typing import Any
 from torch.utils.data import Dataset
 
 from ldnet.networks.lite import LiteNetwork
-from ldnet.training.lite.marks import PLACES, MarkViews
+from ldnet.training.lite.marks import CondensedMarks, MarkViews
 from ldnet.training.lite.objective import LiteObjective
 from ldnet.training.lite.panels import random_grid_panel
 from ldnet.training.lite.views import CondensedViews
@@ -16,6 +16,7 @@ from ldnet.training.views import Views
 
 _OTHER_SHARE = 0.375  # of each batch that is of a random panel, if there are any
 _OTHER_VIEWS = 0.05  # for each random panel, of those of the panel itself
+_MARK_VIEWS, _MARK_SEED = 2 / 3, 1 << 20  # likewise for moving marks, and a seed that no random panel has
 
 
 class _Numbers(Dataset[int]):
@@ -43,12 +44,10 @@ def lite_task(
         )
         for seed in range(settings.random_panels)
     ]
-    marks = MarkViews(source.panel, source.photos, source.screens, data, (settings.seed, 1 << 20))
-    moving = CondensedViews(marks, max(count * 2 // 3, PLACES), folder)
-    objective = LiteObjective(network, training, held_out, others, _OTHER_SHARE, settings.goals, moving)
-    return Task(objective, _Numbers, _Numbers(range(held_out.count)), settings, started), [
-        training,
-        held_out,
-        moving,
-        *others,
-    ]
+    marks = None
+    if source.panel.spec.defaults.floor:  # without one, nothing is steady
+        moving = MarkViews(source.panel, source.photos, source.screens, data, (settings.seed, _MARK_SEED))
+        marks = CondensedMarks(moving, round(count * _MARK_VIEWS), folder)
+    objective = LiteObjective(network, training, held_out, others, _OTHER_SHARE, settings.goals, marks)
+    caches = [training, held_out, *others, *filter(None, [marks])]
+    return Task(objective, _Numbers, _Numbers(range(held_out.count)), settings, started), caches
