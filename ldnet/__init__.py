@@ -43,7 +43,7 @@ __all__ = [
     "register_dimmer",
     "train",
 ]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOMES = {
     "Dimmer": "dimmers.base",

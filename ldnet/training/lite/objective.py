@@ -19,7 +19,7 @@ from ldnet.training.settings import GoalSettings
 
 _AIMS = 256  # drawn once, so that their tables are made once
 _VIEWS_A_MARK = 24  # a batch gets one moving mark on top of about so many views
-_LEAN = 1.6
+_LEAN = 1.3
 """Power counts so many times. A network that is unsure errs on the bright side, so it would save less than `ldnet`."""
 _STEADY = 600
 """Times the square of a mark's relative change in light, the share that this adds to its cost: 6% for 1%."""
