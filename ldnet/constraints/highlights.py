@@ -152,11 +152,10 @@ def _band(
     """One highlight's least and most level, and the force that holds it there. Updates its state, `own`."""
     density = around[0] / (9 * _BLOCK * _BLOCK)
     was_still = own[_LEVEL] > 0 and (own[_AGE] > 0 or not around[2])
-    if was_still and abs(light / own[_PEAK] - 1) > SAME and light < (1 + _EDGE) * own[_PEAK] and not is_busy:
-        share, own[_PEAK] = (
-            own[_PEAK] / light,
-            light,
-        )  # a like mark has joined, or one has left: the rest keeps its light
+    left = light < (1 - SAME) * own[_PEAK]
+    joined = (1 + SAME) * own[_PEAK] < light < (1 + _EDGE) * own[_PEAK]
+    if was_still and not is_busy and (left or (joined and own[_LEAST] * BAND < 1)):  # unclipped, it can gain nothing
+        share, own[_PEAK] = own[_PEAK] / light, light  # what was there before, or is left, keeps its light
         for index in _LEAST, _MOST, _LEVEL:
             own[index] = min(own[index] * share, 1)
     stays = own[_LEVEL] > 0 and abs(light - own[_PEAK]) <= SAME * own[_PEAK] and density < own[_DENSITY] + _GROWN
