@@ -28,6 +28,7 @@ _BLOCK = 6  # corners along a block's side; a neighbourhood is 3×3 blocks
 _FOLLOW = 0.05  # of the way a frame, by which a moving highlight's level follows the method's
 _EDGE = 0.25  # share of its light by which a peak changes when a mark arrives; less is a fade
 _LEAVING = 0.1  # highlights that leave for each that arrives, at the least, when marks move
+_LINGERING = 0.7  # of those that left, the share that counts a frame later: a slow mark arrives and leaves in turns
 _GROWN = 0.4  # share of a neighbourhood that turns bright, at which a mark has become an area and is let go
 _OVERLAY = 30  # frames that a highlight must have stayed exactly the same in a busy picture, to count as laid over it
 _STILL_FORCE, _MOVING_FORCE = 60.0, 4.0
@@ -44,9 +45,11 @@ class HighlightHold:
         self.solver, shape = BandSolver(limits.panel, self.light), limits.guard.most.shape
         self._state, self._bands = np.zeros((*shape, 7), np.float32), np.zeros((4, *shape), np.float32)
         self._maps, self._lists = np.zeros((4, *shape), np.float32), np.empty((2, shape.numel() + 1, 2), np.uint32)
+        self._leaving = np.zeros(1, np.float32)
         self.reset()
 
     def reset(self) -> None:
+        self._leaving[:] = 0
         self._state[:], self._maps[:], self._held, self._is_first = 0, 0, self._lists[0, :0], True
 
     def __call__(self, leds: Tensor, wanted: Tensor, peaks: Tensor, targets: Tensor, *, is_busy: bool) -> Tensor:
@@ -65,7 +68,8 @@ class HighlightHold:
         before, self._held = self._held, self._lists[0, : list_below(least, enough, self._lists[0])]
 
         frame = asked, earlier, least, enough, self.light.at(unfiltered, self._held)
-        if _set_bands(self._held, before, *frame, self._state, self._bands, is_busy) and not self._is_first:
+        state = self._state, self._leaving
+        if _set_bands(self._held, before, *frame, *state, self._bands, is_busy) and not self._is_first:
             moved = self.solver(duties, self.light.everywhere(duties, light), self._bands)
             if moved is not duties:
                 leds = self.guard.enforce_below(torch.from_numpy(moved[None]).to(leds), targets, wanted)
@@ -97,13 +101,14 @@ def _set_bands(
     enough: Array,
     wanted: Array,
     state: Array,
+    leaving: Array,
     bands: Array,
     is_busy: bool,
 ) -> bool:
     """Give the highlights, which are listed in `held`, their least light, most light and force. Returns if any has one.
 
     `before` lists the last frame's, and `earlier` is what that frame asked for. A still one may get as little as
-    `least`, which leaves out what a sparse frame asks on top.
+    `least`, which leaves out what a sparse frame asks on top. `leaving` keeps the count of those that left of late.
     """
     rows, columns = asked.shape
     # For each block, with a border: the highlights now and their wanted levels; those before and their levels.
@@ -123,7 +128,8 @@ def _set_bands(
         left += asked[y, x] < (1 - _EDGE) * earlier[y, x]
         if least[y, x] >= enough[y, x]:
             state[y, x, _LEVEL] = 0
-    if left < _LEAVING * arrived:  # marks have appeared, so none has a level to bring along
+    leaving[0] = max(left, _LINGERING * leaving[0])
+    if leaving[0] < max(_LEAVING * arrived, 0.5):  # marks have appeared, so none has a level to bring along
         sums[:, :, 2] = 0
     near = sums[:-2] + sums[1:-1] + sums[2:]
     return _each_band(held, near[:, :-2] + near[:, 1:-1] + near[:, 2:], asked, least, wanted, state, bands, is_busy)

@@ -21,9 +21,9 @@ def patch(frame, top, left, size, colour):
     return frame
 
 
-def text(frame, place, words, size):
+def text(frame, place, words, size, code=255):
     picture = Image.fromarray(frame)
-    ImageDraw.Draw(picture).text(place, words, "white", ImageFont.load_default(size))
+    ImageDraw.Draw(picture).text(place, words, (code,) * 3, ImageFont.load_default(size))
     return np.array(picture)
 
 
@@ -103,8 +103,8 @@ def test_a_grey_mark_stays_when_its_frame_turns_sparse(learned):
 
 
 def test_a_grey_mark_stays_when_a_white_one_that_touches_it_leaves(cluster):
-    mark = patch(patch(grey(0), 0, 0, 500, 128), 301, 1201, 3, 215)
-    frames = [patch(mark, 296, 1205, 14, 255)] * 2 + [mark] * 5
+    mark = patch(patch(grey(0), 0, 0, 500, 128), 301, 1201, 3, 222)
+    frames = [patch(mark, 300, 1204, 6, 255)] * 2 + [mark] * 5
     assert change_over(player(ldnet.load_dimmer("ldnet", cluster)), frames) <= 5
 
 
@@ -136,11 +136,20 @@ def test_what_moves_keeps_its_light(backlights, kind, across, up, ground):
 
 @pytest.mark.parametrize(("code", "size", "across"), [(255, 40, 10), (255, 56, -10), (220, 32, 4)])
 def test_a_ticker_keeps_its_light_from_where_it_stood(learned, code, size, across):
-    first = np.minimum(text(grey(20), (700, 300), "Next exit 800 m", size), code)
+    first = text(grey(20), (500, 170), "Next exit 800 m", size, code)
     frames = [np.roll(first, across * max(n, 0), 1) for n in range(-1, 26)]
     levels = [light[frame[..., 0] == code].mean() for frame, light in zip(frames, learned(frames), strict=True)]
     levels = np.minimum(levels, (code / 255) ** 2.2)
     assert min(levels) >= 0.95 * max(levels)
+
+
+def test_slow_grey_text_on_a_light_ground_keeps_its_light(cluster):
+    """The frame is not sparse, so the floor alone would let it sink by a fifth."""
+    first = text(grey(60), (800, 570), "Next exit 800 m", 20, 215)
+    frames = [np.roll(first, -3 * n, 0) for n in range(30)]
+    lights = player(ldnet.load_dimmer("ldnet", cluster))(frames)
+    levels = [light[frame[..., 0] == first.max()].mean() for frame, light in zip(frames, lights, strict=True)]
+    assert min(levels) >= 0.95 * min(max(levels), (215 / 255) ** 2.2)
 
 
 def test_the_glow_is_gone_six_frames_after_a_cut_to_black(backlights):
