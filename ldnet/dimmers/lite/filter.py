@@ -34,11 +34,8 @@ LEAST_NORM, RATE_BITS, MOST_RATE = 1 << 19, 10, (1 << 14) - 1
 
 class IntegerFilter:
     def __init__(self, guard: IntegerGuard) -> None:
-        leds, (rows, columns) = min(sweep.budget for sweep in guard.schedule), guard.shape
-        self.guard, self.budget, self.last_budget = guard, leds * 3, leds * 3 // 8
-        """The nudges that the sweeps before the last share, and the last one's: what a frame's clocks leave."""
-        self.row_cost = columns // 32 + 1
-        """What a row that is visited again takes of them."""
+        self.guard, (rows, columns) = guard, guard.shape
+        self.budget, self.last_budget, self.row_cost = _budgets(guard)
         self._unsettled, self._stirred = np.zeros(rows, np.bool_), np.zeros(columns, np.bool_)
         self.before = np.zeros(len(guard.leds.upper), np.int32)
         self.peaks, self.anchors = np.zeros(guard.shape, np.uint8), np.zeros(guard.shape, np.int32)
@@ -67,6 +64,20 @@ class IntegerFilter:
         hold(*arrays, self.budget, self.row_cost, self.last_budget)
         guard(duties, asked, whole_only=True)
         self.before[:], self.is_first = duties, False
+
+
+def _budgets(guard: IntegerGuard) -> tuple[int, int, int]:
+    """The nudges that the sweeps before the last share, the last one's, and what a row that is visited again takes.
+
+    Together they take hardware about the time of two whole sweeps and three nudges for every two LEDs. That fits the
+    clocks of `cluster216`. The times are counted in taps, which a nudge passes slowly where LEDs are in clusters.
+    """
+    (rows, columns), leds = guard.shape, guard.leds
+    down, across = guard.stores[0].down.shape[1], guard.stores[0].across.shape[1]
+    row = columns * max(across, 4) + leds.columns * down + 30
+    nudge = (21 * across + leds.columns if leds.has_clusters else 3 * across) * down + across + 100
+    nudges = min(sweep.budget for sweep in guard.schedule) * 3 // 2 + 2 * rows * row // nudge
+    return nudges - nudges // 10, nudges // 10, (row + 5 * rows) // (nudge - 20) + 1  # rather too much
 
 
 @bare_kernel
