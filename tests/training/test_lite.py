@@ -7,9 +7,15 @@ from support import floors, screen, small, small_matrix
 
 import ldnet
 from ldnet.dimmers.lite.guard import IntegerGuard
+from ldnet.networks.checkpoints import load_network
 from ldnet.training.lite.marks import PLACES, MarkViews
+from ldnet.training.lite.objective import LiteObjective
 from ldnet.training.lite.scoring import _undo_raises
-from ldnet.training.settings import DataSettings, Mix
+from ldnet.training.lite.views import CondensedViews
+from ldnet.training.settings import DataSettings, GoalSettings, Mix
+from ldnet.training.views import Views
+
+DATA = DataSettings.model_construct(mix=Mix(photos=0, screens=0, generated=1, patterns=0), masking=0)
 
 
 def test_training_from_fresh_weights_improves_and_keeps_the_floor(tmp_path):
@@ -38,8 +44,7 @@ def test_a_raised_led_passes_its_slope_to_those_that_could_have_lit_the_point():
 
 
 def test_a_mark_differs_between_its_views_only_in_its_place_and_its_influences_give_its_light():
-    data = DataSettings.model_construct(mix=Mix(photos=0, screens=0, generated=1, patterns=0), masking=0)
-    marks = MarkViews(small(), [], [], data, (0, 0))
+    marks = MarkViews(small(), [], [], DATA, (0, 0))
     duties = np.random.default_rng(0).random(15)
     for first in range(0, 10 * PLACES, PLACES):
         frames = [marks[index][..., 0] for index in range(first, first + PLACES)]
@@ -47,3 +52,15 @@ def test_a_mark_differs_between_its_views_only_in_its_place_and_its_influences_g
         assert len({frame.tobytes() for frame in frames}) > 1
         light = (small_matrix() @ duties)[frames[1] == frames[1].max()].mean()
         assert marks.influences(first + 1).numpy() @ duties == pytest.approx(light, abs=0.02)
+
+
+def test_validation_scores_the_goal_itself_so_that_a_stored_runs_best_stays_comparable(tmp_path):
+    panel = small(defaults={"power_weight": 3e-3, "floor": 0.8})
+    dimmer, views = ldnet.load_dimmer("ldnet_lite", panel), Views(panel, [], [], DATA, (0, 1))
+    held_out = CondensedViews(views, 4, tmp_path)
+    held_out.fill(progress=False)
+    goals = GoalSettings(power_weights=(1e-5, 1e-3), relative_weights=(0.01, 0.1), floors=(0.5, 1), default_share=1)
+    objective = LiteObjective(load_network(dimmer.checkpoint, "ldnet_lite", panel), held_out, held_out, [], 0, goals)
+    images = torch.stack([torch.tensor(views[index]).permute(2, 0, 1) / 255 for index in range(4)])
+    expected = panel.mse(images, dimmer(images)) + 3e-3 * dimmer(images).mean(1)
+    torch.testing.assert_close(objective(torch.arange(4), None).detach(), expected, rtol=0.05, atol=0)

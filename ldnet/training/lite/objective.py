@@ -20,7 +20,7 @@ from ldnet.training.settings import GoalSettings
 _AIMS = 256  # drawn once, so that their tables are made once
 _VIEWS_A_MARK = 24  # a batch gets one moving mark on top of about so many views
 _LEAN = 1.3
-"""Power counts so many times. A network that is unsure errs on the bright side, so it would save less than `ldnet`."""
+"""In training, power counts so many times. A network that is unsure errs on the bright side, and saves too little."""
 _STEADY = 600
 """Times the square of a mark's relative change in light, the share that this adds to its cost: 6% for 1%."""
 
@@ -50,7 +50,7 @@ class LiteObjective(nn.Module):
         self.aims = [_random_aim(goals, self.default.floor, rng) for _ in range(_AIMS)]
 
     def forward(self, numbers: Tensor, rng: torch.Generator | None, index: int = 0) -> Tensor:
-        """Without `rng` the numbers are those of held-out views, which are scored at the panel's defaults."""
+        """Without `rng` the numbers are those of held-out views, which are scored by the panel's default goal."""
         if rng is None:
             return self._costs(self.sets[0][0], self.validation, numbers.tolist(), [self.default] * len(numbers), None)
         draw = np.random.default_rng(int(torch.randint(2**62, (), generator=rng)))
@@ -85,7 +85,7 @@ class LiteObjective(nn.Module):
         rng: np.random.Generator | None,
     ) -> Tensor:
         mse, power, _ = self._scores(scorer, views, indices, aims, rng)
-        return Goal(*torch.tensor([aim.goal for aim in aims]).T).cost(mse, _LEAN * power)
+        return Goal(*torch.tensor([aim.goal for aim in aims]).T).cost(mse, _LEAN * power if rng else power)
 
     def _scores(self, scorer: Scorer, *batch: Any) -> Scores:
         with torch.autocast(next(self.network.parameters()).device.type, enabled=False):  # the integers need float32
