@@ -103,7 +103,8 @@ class GuardTables:
         columns, tap = (leds.columns, timing.SLOW_TAP) if leds.has_clusters else (shape.taps[1], 1)
         nudge, skipping = timing.nudge_cycles(shape, columns, read, tap), timing.skipping_cycles(shape)
         revisit = -(-(timing.row_cycles(shape, leds.columns, read) + skipping) // self.filter.row_cost)
-        sweep, each = timing.sweep_cycles(shape, leds.columns, read), [search, max(nudge, revisit), 0, nudge]
+        sweep = timing.sweep_cycles(shape, leds.columns, read)
+        each = {0: search, steady.FIRST: max(nudge, revisit), steady.AGAIN: 0, steady.LAST: nudge}
         return sum(
             (skipping if place == steady.AGAIN else sweep) + budget * each[place]
             for _, place, _, _, budget in self.parts[part]

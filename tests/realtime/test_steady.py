@@ -80,9 +80,8 @@ def change_beside_a_subtitle_and_a_lamp(backlights, before):
 
 @pytest.mark.parametrize("scene", SCENES)
 def test_unchanged_pixels_stay_when_a_subtitle_and_a_lamp_come_and_go(backlights, scene, request):
-    missed = (
-        request.node.callspec.id == "ldnet_lite-cluster"
-    )  # a full frame with marks of code 240: see docs/results.md
+    """ldnet_lite misses on the cluster, a full frame with marks of code 240: see docs/results.md."""
+    missed = request.node.callspec.id == "ldnet_lite-cluster"
     assert change_beside_a_subtitle_and_a_lamp(backlights, SCENES[scene]()) <= (8 if missed else 5)
 
 
@@ -108,11 +107,10 @@ def test_a_grey_mark_stays_when_a_white_one_that_touches_it_leaves(cluster):
     assert change_over(player(ldnet.load_dimmer("ldnet", cluster)), frames) <= 5
 
 
-@pytest.mark.parametrize(("name", "codes"), [("coffee.png", 5), ("hubble_deep_field.jpg", 5), ("astronaut.png", 5.5)])
-def test_a_photo_stays_under_the_whole_midtone_floor(cluster, name, codes):
-    """On the astronaut, the subtitle's floor pushes one pixel between its letters to 5.2."""
+@pytest.mark.parametrize("name", ["coffee.png", "hubble_deep_field.jpg", "astronaut.png"])
+def test_a_photo_stays_under_the_whole_midtone_floor(cluster, name):
     backlights = player(ldnet.load_dimmer("ldnet", cluster, midtone_top=1))
-    assert change_beside_a_subtitle_and_a_lamp(backlights, read_frame(builtin_photo(name), cluster)) <= codes
+    assert change_beside_a_subtitle_and_a_lamp(backlights, read_frame(builtin_photo(name), cluster)) <= 5
 
 
 @pytest.mark.parametrize("code", [20, 65, 230])

@@ -82,10 +82,10 @@ def _budgets(guard: IntegerGuard) -> tuple[int, int, int]:
 
 @bare_kernel
 def fall(duties: Array, before: Array) -> None:
-    """Of its excess an LED keeps half, or seven eighths while that is under an eighth of its word."""
+    """Of its surplus an LED keeps half, or seven eighths while that is under an eighth of its word."""
     for led in range(len(duties)):
-        excess = max(before[led] - duties[led], 0)
-        duties[led] += min(excess * 7 >> 3, max(excess >> 1, duties[led] >> 3))
+        surplus = max(before[led] - duties[led], 0)
+        duties[led] += min(surplus * 7 >> 3, max(surplus >> 1, duties[led] >> 3))
 
 
 @bare_kernel

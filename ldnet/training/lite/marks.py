@@ -22,9 +22,8 @@ class MarkViews(Views):
     def __getitem__(self, index: int) -> np.ndarray:
         cover, (top, left), ground, code = self._mark(index)
         frame = np.full((*self.size, 3), ground, np.uint8)
-        frame[top : top + len(cover), left : left + cover.shape[1]] = (ground + (code - ground) * cover + 0.5)[
-            ..., None
-        ]
+        place = frame[top : top + len(cover), left : left + cover.shape[1]]
+        place[:] = ground + (code - ground) * cover[..., None] + 0.5
         return for_panel(frame, self.panel)
 
     def influences(self, index: int) -> Tensor:
@@ -39,12 +38,8 @@ class MarkViews(Views):
         rng, size = np.random.default_rng([*self.seed, index // PLACES]), np.array(self.size)
         zone = size / self.panel.grid_for("ldnet_lite")
         if rng.random() < 0.45:
-            mask = text_mask(
-                str(rng.choice(_WORDS)),
-                str(rng.choice([BUILT_IN, SYMBOLS])),
-                max(6, zone.min() * rng.uniform(0.2, 1.1)),
-            )
-            cover = np.asarray(mask) / 255
+            words, face = str(rng.choice(_WORDS)), str(rng.choice([BUILT_IN, SYMBOLS]))
+            cover = np.asarray(text_mask(words, face, max(6, zone.min() * rng.uniform(0.2, 1.1)))) / 255
         else:
             sides = zone * np.exp(rng.uniform(-3.5, 0.6, 2))
             cover = np.ones(np.ceil(sides if rng.random() < 0.5 else sides.min().repeat(2)).astype(int))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import torch
@@ -13,7 +12,7 @@ from ldnet.dimmers.lite.guard import IntegerGuard
 from ldnet.losses.goal import Goal
 from ldnet.networks.lite import LiteNetwork
 from ldnet.training.lite.marks import PLACES, CondensedMarks
-from ldnet.training.lite.scoring import Aim, Scorer, Scores
+from ldnet.training.lite.scoring import Aim, Scorer
 from ldnet.training.lite.views import CondensedViews
 from ldnet.training.settings import GoalSettings
 
@@ -70,7 +69,7 @@ class LiteObjective(nn.Module):
     def _moving(self, marks: CondensedMarks, firsts: np.ndarray) -> Tensor:
         """The costs of marks at each of their places, raised where their light differs between those."""
         indices = (firsts[:, None] + np.arange(PLACES)).ravel().tolist()
-        mse, power, duties = self._scores(self.sets[0][0], marks, indices, [self.default] * len(indices), None)
+        mse, power, duties = self.sets[0][0](self.network, marks, indices, [self.default] * len(indices), None)
         light = (duties * marks.influences[indices]).sum(1)
         levels = light.clamp_min(1e-3).log().view(-1, PLACES)
         change = (levels - levels.mean(1, keepdim=True)).flatten()
@@ -84,12 +83,8 @@ class LiteObjective(nn.Module):
         aims: list[Aim],
         rng: np.random.Generator | None,
     ) -> Tensor:
-        mse, power, _ = self._scores(scorer, views, indices, aims, rng)
+        mse, power, _ = scorer(self.network, views, indices, aims, rng)
         return Goal(*torch.tensor([aim.goal for aim in aims]).T).cost(mse, _LEAN * power if rng else power)
-
-    def _scores(self, scorer: Scorer, *batch: Any) -> Scores:
-        with torch.autocast(next(self.network.parameters()).device.type, enabled=False):  # the integers need float32
-            return scorer(self.network, *batch)
 
 
 def _aim(options: GoalOptions) -> Aim:

@@ -16,6 +16,7 @@ from ldnet.dimmers.lite.statistics import GAMMA, code_lights, leak_error
 from ldnet.dimmers.lite.store import Store
 from ldnet.dimmers.lite.sweeps import Leds
 from ldnet.display.condenser import cell_centres
+from ldnet.display.precision import full_precision
 from ldnet.losses.goal import Goal
 from ldnet.networks.lite import INPUTS, LiteNetwork
 from ldnet.training.lite.views import CondensedViews
@@ -54,6 +55,7 @@ class Scorer:
         self.errors = (errors / (3 * pixels)).astype(np.float32)
         self.tables = cache(self._tables)
 
+    @full_precision
     def __call__(
         self,
         network: LiteNetwork,
@@ -62,7 +64,7 @@ class Scorer:
         aims: Sequence[Aim],
         rng: np.random.Generator | None,
     ) -> Scores:
-        """Gradients reach the network through the guard's raises."""
+        """Gradients reach the network through the guard's raises. The integers need float32."""
         guard, count, grid = self.guard, len(indices), self.panel.grid_for("ldnet_lite")
         inputs, tops = np.empty((count, INPUTS, *grid), np.int8), np.empty((count, *grid), np.uint8)
         statistics, spans = zip(*(views.statistics(index, rng) for index in indices), strict=True)

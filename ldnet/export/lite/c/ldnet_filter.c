@@ -76,8 +76,8 @@ static int hold_sweep(ldnet_state *state, int sweep, int32_t *budget) {
 
 void ldnet_filter(ldnet_state *state) {
     for (int led = 0; led < LDNET_LEDS; led++) {
-        int64_t excess = most(state->before[led] - state->duties[led], 0);
-        state->duties[led] += (int32_t)least(excess * 7 >> 3, most(excess >> 1, state->duties[led] >> 3));
+        int64_t surplus = most(state->before[led] - state->duties[led], 0);
+        state->duties[led] += (int32_t)least(surplus * 7 >> 3, most(surplus >> 1, state->duties[led] >> 3));
     }
     int32_t budget = LDNET_NUDGES, last_budget = LDNET_LAST_NUDGES;
     for (int sweep = LDNET_FIRST; hold_sweep(state, sweep, &budget);) sweep = LDNET_AGAIN;
